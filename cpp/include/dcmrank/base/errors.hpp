@@ -1,0 +1,27 @@
+// The core's exceptions. Each becomes the Python error of the same name.
+#pragma once
+
+#include <stdexcept>
+
+namespace dcmrank {
+
+// An argument is at fault.
+struct InputError : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+// The work cannot fit or finish.
+struct LimitError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// A solver could not prove the accuracy that was asked of it.
+struct ConvergenceError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw InputError(message);
+}
+
+}  // namespace dcmrank

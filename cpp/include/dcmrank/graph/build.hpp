@@ -1,0 +1,21 @@
+// From edge arrays to a Graph.
+#pragma once
+
+#include <span>
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+// Keeps loops and parallel edges, and the in-edges of a node in the order given. `weights` may be
+// empty. Index is a 32-bit unsigned or a 64-bit signed integer.
+template <class Index>
+Graph build_graph(std::size_t n_nodes, std::span<const Index> sources,
+                  std::span<const Index> targets, std::span<const double> weights, Team& team);
+
+// How often each node occurs in `sources`.
+Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId> sources,
+                                    Team& team);
+
+}  // namespace dcmrank

@@ -1,0 +1,51 @@
+"""Rank a directed graph, draw graphs with its degrees, and compute the law of ranks in them."""
+
+from importlib import import_module as _import_module
+
+# Names load on first use, so that the command line and NetworkX's backend scan start at once.
+_HOMES = {
+    "_base.errors": (
+        "ConvergenceError",
+        "DcmrankError",
+        "DcmrankWarning",
+        "InputError",
+        "LimitError",
+        "OutputError",
+    ),
+    "_graphs.graph": ("Graph",),
+    "_graphs.convert": ("as_graph",),
+    "_files.read": ("read_graph",),
+    "_files.write": ("write_graph",),
+    "_ranking.pagerank": ("pagerank",),
+    "_ranking.rank": ("rank",),
+    "_ranking.result": ("Ranking",),
+    "_statistics.distances": ("sorted_mse",),
+    "_statistics.tail_fit": ("TailFit", "fit_tail"),
+    "_models.zeta_poisson": ("ZetaPoisson",),
+    "_models.model": ("Model",),
+    "_models.sequence": ("DegreeSequence",),
+    "_models.assumptions": ("Assumptions", "check_assumptions"),
+    "_generate.configuration": ("RandomGraph", "configuration_graph"),
+    "_generate.coupling": ("Coupling", "couple"),
+    "_limit.law": ("LimitLaw", "limit_law"),
+    "_studies.experiment": ("Experiment", "run_experiment"),
+    "_studies.coupling": ("CouplingStudy", "coupling_study"),
+    "_studies.tail": ("TailStudy", "tail_study"),
+    "_null.test": ("NullTest", "null_test"),
+    "_report.analysis": ("Analysis", "analyze"),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+__version__ = "0.1.0"
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'dcmrank' has no attribute {name!r}")
+    value = globals()[name] = getattr(_import_module(f"dcmrank.{_HOME_OF[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

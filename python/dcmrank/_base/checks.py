@@ -1,0 +1,143 @@
+"""Turn users' arguments into plain numbers and arrays, or say what is wrong with them."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+_LARGEST_INTEGER = 2**63 - 1
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+
+
+def shown(value: object) -> str:
+    """A short repr for messages, in which control characters are escaped."""
+    return _SHORT.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def as_count(value: Any, name: str, minimum: int = 0, maximum: int = _LARGEST_INTEGER) -> int:
+    """A whole number within bounds; 1e6 counts as one, True does not."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise InputError(f"{name} must be a whole number, not {shown(value)}")
+    count = math.floor(value)
+    if not minimum <= count <= maximum:
+        bound = f"at least {minimum:,}" if count < minimum else f"at most {maximum:,}"
+        raise InputError(f"{name} must be {bound}, not {shown(value)}")
+    return count
+
+
+def as_number(value: Any, name: str) -> float:
+    """A finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        raise InputError(f"{name} must be a number, not {shown(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{name} must be finite, not {_spelled(number)}")
+    return number
+
+
+def as_choice(value: object, name: str, choices: Sequence[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise InputError(f"{name} must be one of {listed}, not {shown(value)}")
+    return value
+
+
+def as_array(values: Any, name: str) -> NDArray[Any]:
+    """Any array-like as an array. The result may share memory with the argument."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; fill or drop them")
+    try:
+        return np.asarray(values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a regular array: {error}") from None
+
+
+def as_floats(values: Any, name: str, *, finite: bool = True) -> Floats:
+    """A C-ordered float64 array of any shape. It may share memory with the argument."""
+    array = as_array(values, name)
+    if array.dtype.kind not in "biuf":
+        for entry in array.flat:
+            if array.dtype.kind != "O" or not _is_real(entry):
+                raise InputError(f"{name} must hold real numbers, not {shown(entry)}")
+        array = array.real
+    try:
+        with np.errstate(over="ignore"):
+            floats = np.require(array, np.float64, ["C", "A", "E"])
+    except (OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold real numbers: {error}") from None
+    if finite and not np.isfinite(floats).all():
+        position = int(np.argmin(np.isfinite(floats)))
+        value = _spelled(floats.flat[position])
+        raise InputError(f"{name} must be finite, but entry {position} is {value}")
+    return floats
+
+
+def as_integers(values: Any, name: str) -> Integers:
+    """A 1-D int64 array, with no value rounded. It may share memory with the argument."""
+    array = require_vector(as_array(values, name), name)
+    if array.dtype.kind in "iu":
+        wrong = array > _LARGEST_INTEGER if array.dtype.name == "uint64" else np.zeros(0, bool)
+    else:
+        floats = as_floats(array, name)
+        wrong = (floats != np.floor(floats)) | (np.abs(floats) >= 2.0**63)
+    if wrong.any():
+        position = int(np.argmax(wrong))
+        raise InputError(
+            f"{name} must hold whole numbers below 2^63, "
+            f"but entry {position} is {shown(array[position])}"
+        )
+    return np.require(array.real, np.int64, ["C", "A", "E"])
+
+
+def require_vector(array: _Array, name: str) -> _Array:
+    """The array itself, if it has one dimension."""
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, but its shape is {array.shape}")
+    return array
+
+
+def per_node(values: Any, name: str, n_nodes: int) -> Floats:
+    """One finite number a node, from a single number or an array."""
+    floats = as_floats(values, name)
+    if floats.ndim == 0:
+        return np.full(n_nodes, floats)
+    if floats.shape != (n_nodes,):
+        raise InputError(
+            f"{name} must be a number or have one entry for each of the {n_nodes:,} nodes, "
+            f"but its shape is {floats.shape}"
+        )
+    return floats
+
+
+def frozen(array: _Array) -> _Array:
+    """Mark an array that we own as read-only."""
+    array.setflags(write=False)
+    return array
+
+
+def _is_real(entry: object) -> bool:
+    # Decimal is a Number, but neither Real nor Complex.
+    return isinstance(entry, numbers.Real | np.bool_) or (
+        isinstance(entry, numbers.Number) and not isinstance(entry, numbers.Complex)
+    )
+
+
+def _spelled(number: float) -> str:
+    return "NaN" if math.isnan(number) else f"{number} (infinite)"

@@ -1,0 +1,95 @@
+"""The cores and the memory that this process may use."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from dcmrank._base.checks import as_count
+from dcmrank._base.errors import LimitError
+
+_MAX_THREADS = 1024
+_TOO_SMALL_TO_CHECK = 32 << 20
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
+
+
+def resolve_threads(threads: int | None) -> int:
+    """The number of threads to use; by default, the cores that this process may run on."""
+    if threads is not None:
+        return min(as_count(threads, "threads", minimum=1), _MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def require_memory(n_bytes: float, work: str, alternative: str) -> None:
+    """Refuse `work` ("a graph of 10 nodes") before it starts, if it cannot fit."""
+    if n_bytes < _TOO_SMALL_TO_CHECK:
+        return
+    available = available_memory()
+    if n_bytes > available:
+        raise LimitError(
+            f"{work} needs about {format_bytes(n_bytes)} of memory, "
+            f"and {format_bytes(available)} is available; {alternative}"
+        )
+
+
+def available_memory() -> float:
+    """Bytes that can still be allocated: the least that any limit on the process leaves."""
+    return max(0, min(_machine_room(), *_cgroup_room(), *_address_room(), 2.0**47))
+
+
+def format_bytes(n_bytes: float) -> str:
+    """A size such as '1.5 GiB'."""
+    for unit in ("bytes", "KiB", "MiB", "GiB", "TiB"):
+        if n_bytes < 1000:
+            return f"{n_bytes:.3g} {unit}"
+        n_bytes /= 1024
+    return f"{n_bytes:.3g} PiB"
+
+
+def _fields(path: Path) -> dict[str, int]:
+    """The numbers in a kernel file whose lines are 'name value'."""
+    try:
+        rows = [line.split() for line in path.read_text(errors="replace").splitlines()]
+    except OSError:
+        return {}
+    return {row[0].rstrip(":"): int(row[1]) for row in rows if row[1:] and row[1].isdecimal()}
+
+
+def _machine_room() -> float:
+    if kibibytes := _fields(Path("/proc/meminfo")).get("MemAvailable"):
+        return kibibytes * 1024
+    if sys.platform != "win32":
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    # Windows does not overcommit, so there the allocation itself fails cleanly.
+    return math.inf
+
+
+def _cgroup_room() -> Iterator[float]:
+    """What the limits of a container or a batch job leave, in either version of cgroups."""
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers not in ("", "memory"):
+                continue
+            limit, used = (
+                ("memory.limit_in_bytes", "total_rss") if controllers else ("memory.max", "anon")
+            )
+            for ancestor in (Path(group), *Path(group).parents):
+                folder = _CGROUP_ROOT / controllers / ancestor.relative_to("/")
+                with suppress(OSError, ValueError):
+                    in_use = _fields(folder / "memory.stat").get(used, 0)
+                    yield int((folder / limit).read_text()) - in_use
+
+
+def _address_room() -> Iterator[float]:
+    if sys.platform != "win32":
+        import resource
+
+        for kind, used in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+            limit = resource.getrlimit(kind)[0]
+            if limit != resource.RLIM_INFINITY:
+                yield limit - 1024 * _fields(Path("/proc/self/status")).get(used, 0)

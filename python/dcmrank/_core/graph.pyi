@@ -1,0 +1,29 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_NODES: int
+
+class Graph:
+    @property
+    def n_nodes(self) -> int: ...
+    @property
+    def n_edges(self) -> int: ...
+    @property
+    def offsets(self) -> NDArray[np.int64]: ...
+    @property
+    def sources(self) -> NDArray[np.uint32]: ...
+    @property
+    def weights(self) -> NDArray[np.float64]: ...
+    @property
+    def out_degree(self) -> NDArray[np.int64]: ...
+
+def build(
+    n_nodes: int,
+    sources: NDArray[np.integer[Any]],
+    targets: NDArray[np.integer[Any]],
+    weights: NDArray[np.float64],
+    threads: int,
+    /,
+) -> Graph: ...

@@ -1,0 +1,1 @@
+"""The graph type, its labels, and conversion from and to other libraries."""

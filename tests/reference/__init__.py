@@ -1,0 +1,1 @@
+"""Plain twins of the kernels, which reach each answer by another route."""
