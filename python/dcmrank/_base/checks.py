@@ -4,7 +4,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ def as_count(value: Any, name: str, minimum: int = 0, maximum: int = _LARGEST_IN
     """A whole number within bounds; 1e6 counts as one, True does not."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
         raise InputError(f"{name} must be a whole number, not {shown(value)}")
-    count = math.floor(value)
+    count = int(cast(int, value))
     if not minimum <= count <= maximum:
         bound = f"at least {minimum:,}" if count < minimum else f"at most {maximum:,}"
         raise InputError(f"{name} must be {bound}, not {shown(value)}")
