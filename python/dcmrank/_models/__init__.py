@@ -1,0 +1,1 @@
+"""Laws of degrees and weights, models, and extended bi-degree sequences."""
