@@ -81,7 +81,7 @@ def graph_from_indices(
 ) -> Graph:
     """A graph on all the nodes of `labels`, from edges whose ends are indices into them."""
     csr = _core.graph.build(
-        len(labels.array),
+        len(labels),
         as_integers(sources, "sources"),
         as_integers(targets, "targets"),
         as_floats(() if weights is None else weights, "weights"),

@@ -1,14 +1,18 @@
 """Node labels: from the ends of edges to indices, and from a label back to its index."""
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.checks import frozen, shown
+from dcmrank._base.checks import Integers, frozen, shown
 from dcmrank._base.errors import UnknownLabelError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 class Labels:
@@ -18,36 +22,115 @@ class Labels:
         """Takes over an array of distinct labels; a count n stands for 0..n-1."""
         self._given = values if isinstance(values, int) else frozen(values)
 
-    @cached_property
+    def __len__(self) -> int:
+        return self._given if isinstance(self._given, int) else len(self._given)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Labels, (self._given,)
+
+    @property
     def array(self) -> NDArray[Any]:
         """The labels, in the order of the nodes."""
+        # A view can be neither made writable nor reshaped at our expense.
+        return self._array.view()
+
+    def index(self, label: Hashable) -> int:
+        """The index of the node with this label."""
+        if self._are_objects():
+            with suppress(KeyError, TypeError):
+                return self._positions[label]
+        elif (number := _as_int64(label)) is not None:
+            found = int(self._search(np.array([number], dtype=np.int64))[0])
+            if found >= 0:
+                return found
+        raise UnknownLabelError(f"no node has the label {shown(label)}{self._hint(label)}")
+
+    def indices(self, labels: Iterable[Hashable]) -> Integers:
+        """The index of the node with each of these labels."""
+        wanted = label_array(labels)
+        if self._are_objects():
+            with suppress(KeyError, TypeError):
+                return np.fromiter(map(self._positions.__getitem__, wanted.tolist()), np.int64)
+        elif wanted.dtype != object:
+            found = self._search(wanted)
+            if (found < 0).any():
+                self.index(wanted[np.argmin(found)])
+            return found
+        return np.fromiter(map(self.index, wanted), np.int64)
+
+    def to_arrow(self) -> "pa.Array":
+        """The labels as an Arrow array of integers or, failing that, of their text."""
+        import pyarrow as pa
+
+        if not self._are_objects():
+            return pa.array(self._array)
+        values = self._array.tolist()
+        if all(type(value) is int and 0 <= value < 2**64 for value in values):
+            return pa.array(values, pa.uint64())
+        texts = [str(value).encode(errors="backslashreplace") for value in values]
+        return pa.array(texts, pa.string() if sum(map(len, texts)) < 2**31 else pa.large_string())
+
+    def _are_objects(self) -> bool:
+        return not isinstance(self._given, int) and self._given.dtype == object
+
+    @cached_property
+    def _array(self) -> NDArray[Any]:
         given = self._given
         return frozen(np.arange(given, dtype=np.int64)) if isinstance(given, int) else given
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
-        return {label: index for index, label in enumerate(self.array.tolist())}
+        return dict(zip(self._array.tolist(), range(len(self)), strict=True))
 
-    def index(self, label: Hashable) -> int:
-        """The index of the node with this label."""
-        try:
-            return self._positions[label]
-        except (KeyError, TypeError):
-            raise UnknownLabelError(f"no node has the label {shown(label)}") from None
+    @cached_property
+    def _order(self) -> NDArray[np.intp] | None:
+        """What sorts integer labels, or None if they are sorted."""
+        values = self._array
+        return None if (values[:-1] < values[1:]).all() else np.argsort(values)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Labels, (self._given,)
+    def _search(self, wanted: Integers) -> Integers:
+        """The indices of integer labels, with -1 for those that no node has."""
+        if isinstance(self._given, int) or not len(self):
+            return np.where((wanted >= 0) & (wanted < len(self)), wanted, -1)
+        found = np.minimum(self._given.searchsorted(wanted, sorter=self._order), len(self) - 1)
+        if self._order is not None:
+            found = self._order[found]
+        return np.where(self._given[found] == wanted, found, -1)
+
+    def _hint(self, label: object) -> str:
+        """The usual cause of an unknown label is '7' for 7, or the reverse."""
+        if not len(self):
+            return ""
+        example = self._array[0] if self._are_objects() else 0
+        if isinstance(example, str) == isinstance(label, str):
+            return ""
+        return f"; labels look like {shown(0 if isinstance(self._given, int) else self._given[0])}"
 
 
 def label_array(labels: Iterable[Hashable]) -> NDArray[Any]:
-    """Python labels as an array: int64 if all are integers that fit, else objects."""
+    """Python labels as a new array: int64 if all are integers that fit, else objects."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "i" and labels.ndim == 1:
+        return labels.astype(np.int64)
     values = list(labels)
-    if all(type(value) is int and -(2**63) <= value < 2**63 for value in values):
-        return np.array(values, dtype=np.int64)
-    return np.fromiter(values, dtype=object, count=len(values))
+    if all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, values))):
+        with suppress(OverflowError):
+            return np.fromiter(map(int, values), np.int64, len(values))
+    return np.fromiter(values, object, len(values))
 
 
 def encode_labels(sources: Any, targets: Any) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
     """The sorted distinct labels, and both ends of each edge as indices into them."""
-    values, codes = np.unique(np.concatenate([sources, targets]), return_inverse=True)
+    ends = [
+        label_array(end) if isinstance(end, list | tuple) else np.asarray(end)
+        for end in (sources, targets)
+    ]
+    values, codes = np.unique(np.concatenate(ends), return_inverse=True)
     return Labels(label_array(values.tolist())), codes[: len(sources)], codes[len(sources) :]
+
+
+def _as_int64(label: Any) -> int | None:
+    """The integer that a label equals, as 2.0 equals 2 among the keys of a dict."""
+    with suppress(TypeError, ValueError, OverflowError):
+        if isinstance(label, Hashable) and label == (number := int(label)):
+            return number if -(2**63) <= number < 2**63 else None
+    return None
