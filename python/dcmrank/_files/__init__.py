@@ -1,0 +1,1 @@
+"""Reading and writing files: graphs, values per node, and tables of results."""
