@@ -1,0 +1,119 @@
+"""The saved state of a run: a zip archive of a JSON header and plain NumPy arrays."""
+
+import hashlib
+import json
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import shown
+from dcmrank._base.errors import DcmrankError, InputError
+from dcmrank._base.output import PathLike, as_path, check_writable, replacing, to_json
+from dcmrank._base.seeds import Seed, resolve_seed
+
+Arrays = dict[str, NDArray[Any]]
+
+FORMAT = "dcmrank checkpoint"
+VERSION = 1
+_HEADER = "header.json"
+_LARGEST_HEADER = 1 << 26
+_WAY_OUT = "name another file, or delete this one to start afresh"
+
+
+class Checkpoint:
+    """A file that belongs to one run, which `parameters` identify."""
+
+    def __init__(self, path: PathLike, parameters: Mapping[str, object]) -> None:
+        self.path = as_path(path, "checkpoint")
+        self.parameters: dict[str, Any] = json.loads(to_json(parameters))
+        check_writable([self.path])
+
+    def save(self, state: Arrays, batches_done: int) -> None:
+        """Replace the file, whole or not at all."""
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "parameters": self.parameters,
+            "fingerprint": _fingerprint(self.parameters),
+            "batches_done": batches_done,
+        }
+        with replacing(self.path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            archive.writestr(_HEADER, to_json(header))
+            for name, array in state.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
+
+    def restore(self, state: Arrays, n_batches: int) -> int:
+        """Fill `state` from the file, if there is one, and return the number of batches done."""
+        if not self.path.exists():
+            return 0
+        with _opened(self.path) as (archive, header):
+            self._require_same_run(header["parameters"])
+            for name, array in state.items():
+                with archive.open(f"{name}.npy") as member:
+                    stored = np.lib.format.read_array(member, allow_pickle=False)
+                    # The archive's checksum is tested only when a member is read to its end.
+                    if member.read(1) or stored.shape != array.shape:
+                        raise ValueError(f"{name} has the wrong size")
+                np.copyto(array, stored, casting="equiv")
+            return range(n_batches + 1).index(header["batches_done"])
+
+    def _require_same_run(self, stored: dict[str, Any]) -> None:
+        for name in {**self.parameters, **stored}:
+            there, here = stored.get(name), self.parameters.get(name)
+            if there != here:
+                detail = f"{shown(there)} there and {shown(here)} here"
+                raise InputError(
+                    f"the checkpoint {self.path} belongs to another run: "
+                    f"its {name} differs ({detail}); {_WAY_OUT}"
+                )
+
+
+def resume_seed(seed: Seed, checkpoint: PathLike | None) -> int:
+    """The seed of a run. Where none is given, a checkpoint that exists supplies its own."""
+    if seed is None and checkpoint is not None and as_path(checkpoint, "checkpoint").is_file():
+        with _opened(as_path(checkpoint, "checkpoint")) as (_, header):
+            return resolve_seed(header["parameters"]["seed"])
+    return resolve_seed(seed)
+
+
+def digest(*arrays: NDArray[Any]) -> str:
+    """Stands for large input among a run's parameters."""
+    hasher = hashlib.sha256()
+    for array in arrays:
+        hasher.update(f"{array.dtype.name}{array.shape}".encode())
+        hasher.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
+    return hasher.hexdigest()
+
+
+def _fingerprint(parameters: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(parameters, sort_keys=True).encode()).hexdigest()
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            with archive.open(_HEADER) as member:
+                header = json.loads(member.read(_LARGEST_HEADER))
+            if header["format"] != FORMAT:
+                raise ValueError("its header names another format")
+            if header["version"] != VERSION:
+                raise InputError(
+                    f"the checkpoint {path} has format version {shown(header['version'])}, and "
+                    f"this dcmrank reads version {VERSION}; upgrade dcmrank"
+                )
+            if header["fingerprint"] != _fingerprint(header["parameters"]):
+                raise ValueError("its parameters do not match their fingerprint")
+            yield archive, header
+    except DcmrankError:
+        raise
+    except Exception as error:  # Damage surfaces as nearly any error of zipfile, json or NumPy.
+        raise InputError(
+            f"{path} is damaged or is not a dcmrank checkpoint ({error}); {_WAY_OUT}"
+        ) from error

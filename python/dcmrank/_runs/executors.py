@@ -1,0 +1,139 @@
+"""Batches on a `concurrent.futures` executor or a Dask client."""
+
+import pickle
+import secrets
+import sys
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from itertools import islice
+from typing import Any
+
+from dcmrank._base.checks import shown
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.progress import Report
+from dcmrank._base.resources import resolve_threads
+from dcmrank._runs.checkpoint import Arrays
+
+Work = Callable[[Any, int, int, Report | None], Arrays]
+
+# Enough to keep workers busy behind one slow batch, and few enough to bound the memory.
+_BATCHES_IN_FLIGHT_PER_WORKER = 3
+
+# On a worker of a process pool: the input of the run that it last worked for.
+_received: dict[str, Any] = {}
+
+
+def remote_results(
+    executor: Any, work: Work, shared: Any, batches: range
+) -> Generator[Arrays, None, None]:
+    """The result of each batch, in order. Closing the generator cancels those not yet begun."""
+    workers = _workers_of(executor)(executor, work, shared)
+    waiting = iter(batches)
+    running: deque[tuple[int, Any]] = deque()
+    try:
+        while True:
+            room = _BATCHES_IN_FLIGHT_PER_WORKER * workers.count() - len(running)
+            running.extend((i, workers.submit(i)) for i in islice(waiting, max(room, 0)))
+            if not running:
+                return
+            yield workers.result(*running[0])
+            running.popleft()
+    finally:
+        workers.close([future for _, future in running])
+
+
+class _Workers:
+    """An executor in other processes. Each keeps the input, and says when it lacks it."""
+
+    def __init__(self, executor: Any, work: Work, shared: Any) -> None:
+        self.executor = executor
+        self.work = work
+        self.shared = shared
+        self.token = secrets.token_hex(8)
+        self.submitted = 0
+
+    def count(self) -> int:
+        return getattr(self.executor, "_max_workers", None) or resolve_threads(None)
+
+    def submit(self, index: int) -> Any:
+        self.submitted += 1
+        parcel = [self.shared] if self.submitted <= self.count() else []
+        return self.executor.submit(_run_with_kept_input, self.work, self.token, parcel, index)
+
+    def result(self, index: int, future: Any) -> Arrays:
+        arrays: Arrays | None = future.result()
+        if arrays is None:
+            again = (self.work, self.token, [self.shared], index)
+            return self.result(index, self.executor.submit(_run_with_kept_input, *again))
+        return arrays
+
+    def close(self, unfinished: list[Any]) -> None:
+        for future in unfinished:
+            future.cancel()
+
+
+class _ThreadWorkers(_Workers):
+    """Threads of this process, which share the input and can be stopped within a batch."""
+
+    def __init__(self, executor: Any, work: Work, shared: Any) -> None:
+        super().__init__(executor, work, shared)
+        self.closed = threading.Event()
+
+    def submit(self, index: int) -> Any:
+        return self.executor.submit(self.work, self.shared, index, 1, self._stop_if_closed)
+
+    def close(self, unfinished: list[Any]) -> None:
+        self.closed.set()
+        super().close(unfinished)
+
+    def _stop_if_closed(self, _done: float) -> None:
+        if self.closed.is_set():
+            raise CancelledError
+
+
+class _DaskWorkers(_Workers):
+    """A Dask cluster, which copies the input from worker to worker and repeats lost batches."""
+
+    def __init__(self, executor: Any, work: Work, shared: Any) -> None:
+        if executor.status != "running":
+            raise InputError(f"the Dask client is {executor.status}; pass one that is connected")
+        if not executor.nthreads():
+            warn("the Dask cluster has no workers yet; the run waits for one")
+        # As the result of a task, unlike scattered data, the input outlives all its holders.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            sent = executor.submit(pickle.loads, pickle.dumps(shared, protocol=5), pure=False)
+        super().__init__(executor, work, sent)
+
+    def count(self) -> int:
+        return max(1, int(sum(self.executor.nthreads().values())))
+
+    def submit(self, index: int) -> Any:
+        return self.executor.submit(self.work, self.shared, index, 1, None, pure=False)
+
+    def close(self, unfinished: list[Any]) -> None:
+        if self.executor.status == "running":
+            self.executor.cancel([*unfinished, self.shared])
+
+
+def _workers_of(executor: Any) -> type[_Workers]:
+    if isinstance(executor, ThreadPoolExecutor):
+        return _ThreadWorkers
+    if isinstance(executor, Executor):
+        return _Workers
+    if "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client):
+        return _DaskWorkers
+    raise InputError(
+        f"executor must be a concurrent.futures.Executor or a Dask Client, not {shown(executor)}"
+    )
+
+
+def _run_with_kept_input(work: Work, token: str, parcel: list[Any], index: int) -> Arrays | None:
+    if parcel:
+        _received.clear()
+        _received[token] = parcel
+    kept = parcel or _received.get(token)
+    return work(kept[0], index, 1, None) if kept else None
