@@ -1,7 +1,49 @@
+#include "dcmrank/model/model.hpp"
+
+#include "dcmrank/model/stub_weights.hpp"
+#include "support.hpp"
 #include "topics.hpp"
 
 namespace dcmrank::bindings {
+namespace {
 
-void bind_model(pybind11::module_ /*module*/) {}
+Sampler make_sampler(const Array<double>& lows, const Array<double>& highs,
+                     const Array<double>& masses, bool discrete) {
+  return {as_span(lows), as_span(highs), as_span(masses), discrete};
+}
+
+Array<double> draw(const Sampler& sampler, std::size_t size, StreamKey key, unsigned threads) {
+  constexpr std::size_t kBlock = std::size_t{1} << 16;
+  Buffer<double> values(size);
+  run_kernel(threads, py::none(), [&](Team& team) {
+    team.run_ranges(size, kBlock, [&](std::size_t begin, std::size_t end) {
+      Random random(substream(key, begin / kBlock));
+      sampler.fill({&values[begin], end - begin}, random);
+    });
+  });
+  return to_array(std::move(values));
+}
+
+py::tuple sample(const Model& model, std::size_t n_nodes, StreamKey key, unsigned threads) {
+  Sequence sequence = run_kernel(
+      threads, py::none(), [&](Team& team) { return sample_sequence(model, n_nodes, key, team); });
+  return py::make_tuple(
+      to_array(std::move(sequence.in_degree)), to_array(std::move(sequence.out_degree)),
+      to_array(std::move(sequence.coefficients)), to_array(std::move(sequence.personalization)));
+}
+
+Array<double> weights_by_source(const Graph& graph) {
+  return to_array(run_kernel(1, py::none(), [&](Team& team) { return stub_weights(graph, team); }));
+}
+
+}  // namespace
+
+void bind_model(py::module_ module) {
+  py::class_<Sampler>(module, "Sampler").def(py::init(&make_sampler)).def("draw", &draw);
+  py::class_<Model>(module, "Model")
+      .def(py::init<Sampler, Sampler, Sampler, Sampler, double>())
+      .def("sample", &sample);
+  module.def("stub_weights", &weights_by_source);
+}
 
 }  // namespace dcmrank::bindings

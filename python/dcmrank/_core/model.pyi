@@ -1,0 +1,23 @@
+from dcmrank._base.checks import Floats, Integers
+
+from .graph import Graph
+
+class Sampler:
+    def __init__(self, lows: Floats, highs: Floats, masses: Floats, discrete: bool, /) -> None: ...
+    def draw(self, size: int, key: int, threads: int, /) -> Floats: ...
+
+class Model:
+    def __init__(
+        self,
+        in_degree: Sampler,
+        out_degree: Sampler,
+        damping: Sampler,
+        personalization: Sampler,
+        gap_exponent: float,
+        /,
+    ) -> None: ...
+    def sample(
+        self, n_nodes: int, key: int, threads: int, /
+    ) -> tuple[Integers, Integers, Floats, Floats]: ...
+
+def stub_weights(graph: Graph, /) -> Floats: ...

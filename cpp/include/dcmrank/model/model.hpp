@@ -1,0 +1,26 @@
+// The IID algorithm of section 7 of the paper: an extended bi-degree sequence from four laws.
+#pragma once
+
+#include <cstddef>
+
+#include "dcmrank/base/random.hpp"
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/model/sampler.hpp"
+#include "dcmrank/model/sequence.hpp"
+
+namespace dcmrank {
+
+struct Model {
+  Sampler in_degree;
+  Sampler out_degree;
+  Sampler damping;  // zeta
+  Sampler personalization;
+  // The degree sums may differ by n to this power, 1 - kappa_0 + delta_0, which is below 1.
+  double gap_exponent;
+};
+
+// Draws degrees until their sums are close, evens them out with one more stub on some nodes, and
+// sets C = zeta / D. Throws LimitError if the sums never come close, or reach 2^53.
+Sequence sample_sequence(const Model& model, std::size_t n_nodes, StreamKey key, Team& team);
+
+}  // namespace dcmrank

@@ -1,0 +1,61 @@
+// Draws from any law on the real line, by inversion of a table.
+//
+// The law is a list of pieces, each uniform on a range, and an atom is a range of one point. The
+// top bits of a position choose a cell of equal probability. Most cells lie inside one atom and
+// give their value in one read; the others draw the remaining bits and search the pieces.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dcmrank/base/random.hpp"
+
+namespace dcmrank {
+
+class Sampler {
+ public:
+  // Pieces come in rising order, and their masses need not sum to 1. With `discrete`, a piece is
+  // uniform on low, low + 1, .., high.
+  Sampler(std::span<const double> lows, std::span<const double> highs,
+          std::span<const double> masses, bool discrete);
+  explicit Sampler(double constant) : Sampler({&constant, 1}, {&constant, 1}, kWhole, true) {}
+
+  // The value that is exceeded with probability position / 2^64.
+  [[nodiscard]] double at(std::uint64_t position) const {
+    const double value = cells_[position >> kRestBits];
+    return std::isnan(value) ? search(position) : value;
+  }
+
+  // Independent draws.
+  void fill(std::span<double> values, Random& random) const;
+
+  [[nodiscard]] bool constant() const { return pieces_.size() == 1 && !std::isnan(cells_[0]); }
+  // The greatest absolute value.
+  [[nodiscard]] double bound() const;
+
+ private:
+  struct Piece {
+    double end;  // the probability of this piece and all higher ones
+    double low;
+    double width;
+    double width_per_mass;
+  };
+
+  static constexpr double kWhole[] = {1.0};
+  static constexpr int kCellBits = 12;
+  static constexpr int kRestBits = 64 - kCellBits;
+  static constexpr std::size_t kCells = std::size_t{1} << kCellBits;
+
+  void index_cells();
+  [[nodiscard]] double search(std::uint64_t position) const;
+
+  bool discrete_;
+  std::vector<Piece> pieces_;  // from the highest down, so that small tail masses keep their digits
+  std::vector<double> cells_;  // NaN where a cell holds more than one value
+  std::vector<std::uint32_t> first_piece_;
+};
+
+}  // namespace dcmrank

@@ -1,0 +1,168 @@
+"""Models of random degree sequences, and the IID algorithm that draws from them."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from dcmrank import _core
+from dcmrank._base.checks import as_count, as_number
+from dcmrank._base.errors import InputError, LimitError, warn
+from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.seeds import Seed, resolve_seed, stream_key
+from dcmrank._models.convert import degree_law, real_law, stated_exponents
+from dcmrank._models.law import Law, spelled
+from dcmrank._models.sequence import DegreeSequence
+
+_MEAN_TOLERANCE = 1e-6
+_BYTES_PER_NODE = 33
+
+
+class Model:
+    """Independent laws of in-degree N, out-degree D, damping zeta and personalization Q.
+
+    A node's coefficient is C = zeta / D, and ranks solve R = RM + Q. A constant damping with the
+    default personalization, 1 - E[zeta], gives PageRank on the scale where the mean rank is 1.
+
+    Each law is a number, a `ZetaPoisson`, a frozen SciPy distribution or a dict of value:
+    probability; for degrees it may also list the probabilities of 0, 1, 2, ... Damping and
+    personalization may be signed. `tail_exponents`, as in {"in_degree": 1.5}, states the
+    exponents of laws for which dcmrank does not know them. `delta0` is the slack of the IID
+    algorithm, between 0 and `kappa0`, and half of that by default.
+
+    Raises `InputError` if the mean degrees differ, a mean is infinite, or |zeta| is not bounded
+    below 1. Warns if the out-degree's tail exponent is 2 or less, which the paper does not cover.
+    """
+
+    def __init__(
+        self,
+        in_degree: Any,
+        out_degree: Any,
+        damping: Any = 0.85,
+        personalization: Any = None,
+        *,
+        delta0: float | None = None,
+        tail_exponents: Mapping[str, float] | None = None,
+    ) -> None:
+        stated = stated_exponents(tail_exponents, ("in_degree", "out_degree", "personalization"))
+        self._in_degree = degree_law(in_degree, "in_degree", stated.get("in_degree"))
+        self._out_degree = degree_law(out_degree, "out_degree", stated.get("out_degree"))
+        _require_equal_means(self._in_degree, self._out_degree)
+        self._damping = _damping_law(damping)
+        if personalization is None:
+            personalization = 1 - self._damping.mean
+        self._personalization = real_law(
+            personalization, "personalization", stated.get("personalization")
+        )
+        self._stated = stated
+        self._kappa0 = min(
+            _concentration(self._in_degree, "in_degree"),
+            _concentration(self._out_degree, "out_degree"),
+        )
+        self._delta0 = _slack(delta0, self._kappa0)
+        if math.isinf(self._out_degree.variance):
+            warn(
+                f"out_degree {self._out_degree} has infinite variance (beta <= 2), "
+                "so the paper does not prove that ranks converge to the limit law"
+            )
+
+    @property
+    def mean_degree(self) -> float:
+        """E[N], which equals E[D]."""
+        return self._in_degree.mean
+
+    @property
+    def kappa0(self) -> float:
+        """min(1 - 1/alpha, 1 - 1/beta, 1/2): degree sums vary by about n^(1 - kappa0)."""
+        return self._kappa0
+
+    @property
+    def delta0(self) -> float:
+        """Degrees are drawn again until their sums differ by at most n^(1 - kappa0 + delta0)."""
+        return self._delta0
+
+    def sample(
+        self, n_nodes: int, *, seed: Seed = None, threads: int | None = None
+    ) -> DegreeSequence:
+        """A degree sequence by the paper's IID algorithm, in time and memory linear in `n_nodes`.
+
+        Raises `LimitError` if it does not fit in memory, or if the degree sums do not come close
+        in a bounded number of attempts, as happens with tail exponents near 1.
+        """
+        n_nodes = as_count(n_nodes, "n_nodes", minimum=1)
+        work = f"a degree sequence of {n_nodes:,} nodes"
+        instead = "use fewer nodes, or limit_law(model), which needs no graph"
+        require_memory(_BYTES_PER_NODE * n_nodes, work, instead)
+        if n_nodes > _core.graph.MAX_NODES:
+            raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,}; {instead}")
+        seed = resolve_seed(seed)
+        arrays = self._native.sample(n_nodes, stream_key(seed, "model"), resolve_threads(threads))
+        return DegreeSequence._drawn(arrays, self, seed)
+
+    def __repr__(self) -> str:
+        laws = ", ".join(f"{role}={law}" for role, law in self._laws.items())
+        return f"Model({laws})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_native"}
+
+    @property
+    def _laws(self) -> dict[str, Law]:
+        return {
+            "in_degree": self._in_degree,
+            "out_degree": self._out_degree,
+            "damping": self._damping,
+            "personalization": self._personalization,
+        }
+
+    @cached_property
+    def _native(self) -> _core.model.Model:
+        n, d, zeta, q = (law.pieces.sampler() for law in self._laws.values())
+        return _core.model.Model(n, d, zeta, q, 1 - self._kappa0 + self._delta0)
+
+    def _describe(self) -> dict[str, Any]:
+        """Identifies the model in summaries and checkpoints: numbers, and names of laws."""
+        described: dict[str, Any] = {
+            role: law.mean if law.support[0] == law.support[1] else law.name
+            for role, law in self._laws.items()
+        }
+        described |= {"mean_degree": self.mean_degree, "delta0": self._delta0}
+        if self._stated:
+            described["tail_exponents"] = {role: spelled(x) for role, x in self._stated.items()}
+        return described
+
+
+def _require_equal_means(in_degree: Law, out_degree: Law) -> None:
+    if not math.isclose(in_degree.mean, out_degree.mean, rel_tol=_MEAN_TOLERANCE):
+        raise InputError(
+            f"every edge has two ends, so the mean degrees must be equal, but in_degree {in_degree} "
+            f"has mean {in_degree.mean:.10g} and out_degree {out_degree} has {out_degree.mean:.10g}"
+        )
+
+
+def _damping_law(given: Any) -> Law:
+    law = real_law(given, "damping")
+    if law.bound >= 1:
+        low, high = law.support
+        found = f"it is {law}" if low == high else f"{law} ranges from {low:g} to {high:g}"
+        raise InputError(f"damping must be bounded below 1 in absolute value, but {found}")
+    return law
+
+
+def _concentration(law: Law, role: str) -> float:
+    """The kappa for which a sum of n degrees varies by about n^(1 - kappa)."""
+    if law.tail_exponent is not None:
+        return min(1 - 1 / law.tail_exponent, 0.5)
+    if math.isinf(law.variance):
+        raise InputError(
+            f"{role} {law} has a heavy tail whose exponent dcmrank does not know; "
+            f"state it, as in tail_exponents={{'{role}': 1.5}}"
+        )
+    return 0.5
+
+
+def _slack(delta0: float | None, kappa0: float) -> float:
+    slack = kappa0 / 2 if delta0 is None else as_number(delta0, "delta0")
+    if not 0 < slack < kappa0:
+        raise InputError(f"delta0 must lie between 0 and kappa0 = {kappa0:.6g}, not {slack:g}")
+    return slack

@@ -1,0 +1,68 @@
+"""A law as a table of pieces: the form in which the core draws from it."""
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A mixture of uniform laws on rising ranges; a range of one point is an atom.
+
+    A tail is followed until less than about 2^-62 is left, which no run can draw.
+    """
+
+    lows: Floats
+    highs: Floats
+    masses: Floats
+    discrete: bool
+    """Whether a piece holds only low, low + 1, .., high."""
+    remainder_exponent: float = math.inf
+    """If finite, the last piece stands for a Pareto tail with this exponent that starts there."""
+
+    def sampler(self) -> _core.model.Sampler:
+        """The core's form of the table."""
+        return _core.model.Sampler(self.lows, self.highs, self.masses, self.discrete)
+
+    def moment(self, power: float) -> float:
+        """E[|X|^power; X != 0]."""
+        if power >= self.remainder_exponent:
+            return math.inf
+        with np.errstate(over="ignore"):
+            return float(self._weighted(power).sum())
+
+    def shifted(self, amount: float) -> "Pieces":
+        """The law of X + amount."""
+        return replace(self, lows=self.lows + amount, highs=self.highs + amount)
+
+    def size_biased(self) -> "Pieces":
+        """The law of a nonnegative X, weighted by X."""
+        masses = self._weighted(1.0)
+        kept = masses > 0
+        exponent = self.remainder_exponent - 1
+        return Pieces(
+            self.lows[kept], self.highs[kept], masses[kept] / masses.sum(), True, exponent
+        )
+
+    def digest(self) -> str:
+        """A short name for a table that has no better one."""
+        table = np.stack([self.lows, self.highs, self.masses]).astype("<f8")
+        return hashlib.blake2b(table.tobytes(), digest_size=6).hexdigest()
+
+    def _weighted(self, power: float) -> Floats:
+        """The share of each piece in the moment, by Simpson's rule."""
+
+        def powers(values: Floats) -> Floats:
+            wanted = (values != 0) & (self.masses > 0)
+            return np.power(np.abs(values), power, out=np.zeros(len(values)), where=wanted)
+
+        middle = powers(self.lows / 2 + self.highs / 2)
+        curvature = (powers(self.lows) + powers(self.highs)) / 2 - middle
+        shares = self.masses * (middle + curvature / 3)
+        shares[-1] /= 1 - power / self.remainder_exponent
+        return shares

@@ -1,0 +1,187 @@
+"""The extended bi-degree sequence: all that the configuration model keeps of a graph."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers, as_integers, frozen, per_node, shown
+from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.resources import resolve_threads
+from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.labels import Labels
+from dcmrank._ranking.vectors import as_damping, as_distribution, require_nonnegative
+
+if TYPE_CHECKING:
+    from dcmrank._models.model import Model
+
+_MAX_STUBS = 2**53
+_Attributes = tuple[Integers, Integers, Floats, Floats]
+
+
+class DegreeSequence:
+    """The in-degree N, out-degree D, coefficient C and personalization Q of each node.
+
+    In a graph with these degrees, ranks solve R = RM + Q, where M[i, j] is C[i] times the number
+    of edges from i to j. By default C = damping / D (or damping where D = 0) and Q = 1 - mean
+    damping, which is PageRank on the scale where the mean rank is about 1. `damping`,
+    `coefficients` and `personalization` each take one number, or one for each node.
+
+    Raises `InputError` if a degree is negative, the two degree sums differ, damping is outside
+    [0, 1), or max |C| D is not below 1. The arrays are read-only copies: 32 bytes a node.
+    """
+
+    in_degree: Integers
+    out_degree: Integers
+    coefficients: Floats
+    personalization: Floats
+    seed: int | None = None
+    """The seed with which a model drew this sequence, if one did."""
+    _model: "Model | None" = None
+
+    def __init__(
+        self,
+        in_degree: ArrayLike,
+        out_degree: ArrayLike,
+        *,
+        damping: ArrayLike = 0.85,
+        coefficients: ArrayLike | None = None,
+        personalization: ArrayLike | None = None,
+    ) -> None:
+        inward, outward = _degrees(in_degree, "in_degree"), _degrees(out_degree, "out_degree")
+        _require_matching(inward, outward)
+        n_nodes = len(inward)
+        zeta = as_damping(damping, n_nodes)
+        if coefficients is None:
+            shares = zeta / np.maximum(outward, 1)
+        else:
+            shares = per_node(coefficients, "coefficients", n_nodes).copy()
+        own = 1 - zeta.mean() if personalization is None else personalization
+        attributes = inward, outward, shares, per_node(own, "personalization", n_nodes).copy()
+        self._hold(attributes, Labels(n_nodes), _contraction(shares, outward))
+
+    @staticmethod
+    def from_graph(
+        graph: Any, damping: ArrayLike = 0.85, *, personalization: Any = None
+    ) -> "DegreeSequence":
+        """The degrees of a graph, or of anything `as_graph` takes, with PageRank's C and Q.
+
+        The ranks that belong to it are those of `pagerank(dangling="leak", scale="nodes")` with
+        the same `damping` and `personalization`. In a weighted graph C is damping over the node's
+        total weight out, and each outbound stub keeps the weight of its edge.
+
+        Raises `InputError` for a graph without nodes or with negative weights. Takes time linear
+        in the number of nodes, or of edges if they have weights.
+        """
+        graph = as_graph(graph)
+        _require_nodes(graph.n_nodes)
+        require_nonnegative(graph)
+        zeta = as_damping(damping, graph.n_nodes)
+        strengths = _core.ranking.out_strengths(graph._csr, resolve_threads(None))
+        with np.errstate(over="ignore"):
+            shares = zeta / np.where(strengths > 0, strengths, 1.0)
+        if not (np.isfinite(shares).all() and np.isfinite(strengths).all()):
+            raise InputError("the weights out of a node are too small or too large; rescale them")
+        own = np.full(graph.n_nodes, 1 - zeta.mean())
+        if personalization is not None:
+            own *= graph.n_nodes * as_distribution(personalization, graph, "personalization")
+        sequence = object.__new__(DegreeSequence)
+        attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, own
+        sequence._hold(attributes, graph._labels, _contraction(shares, strengths))
+        sequence._stub_weights = frozen(_core.model.stub_weights(graph._csr))
+        return sequence
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return len(self.in_degree)
+
+    @property
+    def n_edges(self) -> int:
+        """The sum of the in-degrees, and of the out-degrees."""
+        return self._n_edges
+
+    @property
+    def labels(self) -> NDArray[Any]:
+        """The label of each node: those of the graph that it came from, or else 0, 1, 2, ..."""
+        return self._labels.array
+
+    def __len__(self) -> int:
+        return self.n_nodes
+
+    def __repr__(self) -> str:
+        weighted = ", weighted" if self._stub_weights.size else ""
+        seed = "" if self.seed is None else f", seed={self.seed}"
+        return f"DegreeSequence(n_nodes={self.n_nodes}, n_edges={self.n_edges}{weighted}{seed})"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # The core reads these arrays without checking them again.
+        if not name.startswith("_"):
+            raise AttributeError(
+                f"a DegreeSequence cannot be changed; make one with the new {name}"
+            )
+        super().__setattr__(name, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
+
+    @staticmethod
+    def _drawn(attributes: _Attributes, model: "Model", seed: int) -> "DegreeSequence":
+        """Takes over what the IID algorithm made, which needs no checks."""
+        sequence = object.__new__(DegreeSequence)
+        sequence._hold(attributes, Labels(len(attributes[0])), model._damping.bound)
+        vars(sequence).update(_model=model, seed=seed)
+        return sequence
+
+    def _hold(self, attributes: _Attributes, labels: Labels, norm: float) -> None:
+        names = "in_degree", "out_degree", "coefficients", "personalization"
+        self.__setstate__(dict(zip(names, attributes, strict=True)))
+        self._n_edges = int(self.in_degree.sum())
+        self._stub_weights = frozen(np.zeros(0))
+        self._labels = labels
+        self._norm = norm
+
+
+def _degrees(values: ArrayLike, name: str) -> Integers:
+    degrees = as_integers(values, name).copy()
+    _require_nodes(len(degrees))
+    if degrees.min() < 0:
+        node = int(np.argmax(degrees < 0))
+        raise InputError(f"{name} cannot be negative, but that of node {node} is {degrees[node]}")
+    if (total := degrees.sum(dtype=float)) >= _MAX_STUBS:
+        raise LimitError(f"{name} adds up to {total:.3g}, and the limit is 2^53 edges")
+    return degrees
+
+
+def _require_nodes(n_nodes: int) -> None:
+    if n_nodes == 0:
+        raise InputError("a degree sequence needs at least one node, and this one is empty")
+
+
+def _require_matching(in_degree: Integers, out_degree: Integers) -> None:
+    if len(in_degree) != len(out_degree):
+        raise InputError(
+            "in_degree and out_degree must have the same length, "
+            f"but they have {len(in_degree):,} and {len(out_degree):,} entries"
+        )
+    if in_degree.sum() != out_degree.sum():
+        raise InputError(
+            "every edge has two ends, so the degree sums must be equal, but in_degree "
+            f"adds up to {in_degree.sum():,} and out_degree to {out_degree.sum():,}"
+        )
+
+
+def _contraction(coefficients: Floats, weight_out: Floats | Integers) -> float:
+    """max |C| D, which must be below 1 for the ranks to exist."""
+    with np.errstate(over="ignore"):
+        passed_on = np.abs(coefficients) * weight_out
+    node = int(np.argmax(passed_on))
+    if passed_on[node] >= 1:
+        raise InputError(
+            f"max |C| D must be below 1, but node {node} has coefficient "
+            f"{shown(coefficients[node])} and out-degree {shown(weight_out[node])}, "
+            f"which gives {passed_on[node]:.6g}; use smaller coefficients"
+        )
+    return float(passed_on[node])
