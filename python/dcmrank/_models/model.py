@@ -135,8 +135,9 @@ class Model:
 def _require_equal_means(in_degree: Law, out_degree: Law) -> None:
     if not math.isclose(in_degree.mean, out_degree.mean, rel_tol=_MEAN_TOLERANCE):
         raise InputError(
-            f"every edge has two ends, so the mean degrees must be equal, but in_degree {in_degree} "
-            f"has mean {in_degree.mean:.10g} and out_degree {out_degree} has {out_degree.mean:.10g}"
+            "every edge has two ends, so the mean degrees must be equal, "
+            f"but in_degree {in_degree} has mean {in_degree.mean:.10g} "
+            f"and out_degree {out_degree} has {out_degree.mean:.10g}"
         )
 
 

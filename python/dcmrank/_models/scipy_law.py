@@ -145,7 +145,8 @@ def _mean_and_variance(frozen: Any, exponent: float | None) -> tuple[float, floa
 
 def _count_law(frozen: Any, unshifted: Any, shift: float, name: str, exponent: float | None) -> Law:
     def pmf(values: Floats) -> Floats:
-        return np.nan_to_num(unshifted.pmf(np.rint(values - shift)), nan=0.0, posinf=0.0)
+        masses = unshifted.pmf(np.rint(values - shift))
+        return np.where(np.isfinite(masses), masses, 0.0)
 
     first, last = _support(frozen)
     if math.isinf(first) or pmf(np.array([first]))[0] < _NEGLIGIBLE**2:

@@ -100,12 +100,11 @@ class ZetaPoisson:
         head = np.convolve(np.arange(1.0, length + 1) ** power / total, masses)[:length]
         # Far from the window the zeta masses vary so slowly that a few Poisson points will do.
         stride = max(1, int(math.sqrt(self._rate) / 2))
-        points, shares = counts[::stride], masses[::stride] / masses[::stride].sum()
+        kept = (counts % stride == 0) & (masses > 1e-18)
+        points, shares = counts[kept], masses[kept] / masses[kept].sum()
 
         def far_masses(values: Floats) -> Floats:
-            return (
-                (values[:, None] - points[shares > 1e-18]) ** power @ shares[shares > 1e-18] / total
-            )
+            return np.asarray((values[:, None] - points) ** power @ shares / total)
 
         name = f"zeta-poisson({spelled(self._exponent)}, mean={spelled(mean)})"
         return CountLaw(
