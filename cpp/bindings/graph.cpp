@@ -1,18 +1,69 @@
 #include "dcmrank/graph/graph.hpp"
 
+#include "dcmrank/base/errors.hpp"
 #include "dcmrank/graph/build.hpp"
+#include "dcmrank/graph/encode.hpp"
 #include "support.hpp"
 #include "topics.hpp"
 
 namespace dcmrank::bindings {
 namespace {
 
-template <class Index>
-Graph build(std::size_t n_nodes, const Array<Index>& sources, const Array<Index>& targets,
+template <class Integer>
+Strided<Integer> as_strided(const py::array& array) {
+  constexpr auto kWidth = static_cast<py::ssize_t>(sizeof(Integer));
+  require(py::isinstance<py::array_t<Integer>>(array) && array.ndim() == 1,
+          "expected a vector of int32, uint32 or int64");
+  return {static_cast<const Integer*>(array.data()), static_cast<std::size_t>(array.size()),
+          array.strides(0) / kWidth};
+}
+
+// The array must be aligned.
+IntegerColumn as_column(const py::array& array) {
+  if (array.itemsize() == 8) return as_strided<std::int64_t>(array);
+  if (array.dtype().kind() == 'u') return as_strided<std::uint32_t>(array);
+  return as_strided<std::int32_t>(array);
+}
+
+// Each chunk is a pair of arrays: offsets and bytes.
+TextColumn as_texts(const py::tuple& chunks) {
+  TextColumn column;
+  for (const py::handle chunk : chunks) {
+    const auto [offsets, bytes] = chunk.cast<std::pair<py::array, py::array>>();
+    require(offsets.size() > 0, "an Arrow array of strings is damaged");
+    column.push_back(
+        {as_column(offsets),
+         {static_cast<const char*>(bytes.data()), static_cast<std::size_t>(bytes.size())}});
+  }
+  return column;
+}
+
+Graph build(std::size_t n_nodes, const py::array& sources, const py::array& targets,
             const Array<double>& weights, unsigned threads) {
+  const std::array ends{as_column(sources), as_column(targets)};
   return run_kernel(threads, py::none(), [&](Team& team) {
-    return build_graph(n_nodes, as_span(sources), as_span(targets), as_span(weights), team);
+    return build_graph(n_nodes, ends[0], ends[1], as_span(weights), team);
   });
+}
+
+py::tuple integer_labels(const py::array& sources, const py::array& targets, unsigned threads) {
+  const std::array columns{as_column(sources), as_column(targets)};
+  auto [labels, ends] =
+      run_kernel(threads, py::none(), [&](Team& team) { return encode_integers(columns, team); });
+  return py::make_tuple(to_array(std::move(labels)), to_array(std::move(ends[0])),
+                        to_array(std::move(ends[1])));
+}
+
+py::tuple text_labels(const py::tuple& sources, const py::tuple& targets, unsigned threads) {
+  const std::array columns{as_texts(sources), as_texts(targets)};
+  auto [labels, ends] =
+      run_kernel(threads, py::none(), [&](Team& team) { return encode_texts(columns, team); });
+  py::list texts;
+  for (const std::string_view label : labels) {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    texts.append(py::str(label));
+  }
+  return py::make_tuple(texts, to_array(std::move(ends[0])), to_array(std::move(ends[1])));
 }
 
 template <auto Member>
@@ -31,8 +82,9 @@ void bind_graph(py::module_ module) {
       .def_property_readonly("sources", &member_view<&Graph::sources>)
       .def_property_readonly("weights", &member_view<&Graph::weights>)
       .def_property_readonly("out_degree", &member_view<&Graph::out_degree>);
-  module.def("build", &build<NodeId>);
-  module.def("build", &build<std::int64_t>);
+  module.def("build", &build);
+  module.def("encode_integers", &integer_labels);
+  module.def("encode_texts", &text_labels);
 }
 
 }  // namespace dcmrank::bindings

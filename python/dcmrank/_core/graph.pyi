@@ -27,3 +27,12 @@ def build(
     threads: int,
     /,
 ) -> Graph: ...
+def encode_integers(
+    sources: NDArray[np.integer[Any]], targets: NDArray[np.integer[Any]], threads: int, /
+) -> tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]: ...
+def encode_texts(
+    sources: tuple[tuple[NDArray[np.integer[Any]], NDArray[np.uint8]], ...],
+    targets: tuple[tuple[NDArray[np.integer[Any]], NDArray[np.uint8]], ...],
+    threads: int,
+    /,
+) -> tuple[list[str], NDArray[np.uint32], NDArray[np.uint32]]: ...

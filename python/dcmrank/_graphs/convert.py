@@ -1,11 +1,94 @@
-"""Graphs from the types of other libraries."""
+"""`as_graph`: tells what kind of object it was given, and hands it to its converter."""
 
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.containers import is_instance
+from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.libraries import from_igraph, from_networkx, from_scipy
+from dcmrank._graphs.tables import from_table, from_tuples, table_columns
 
 
-def as_graph(graph: object) -> Graph:
-    """A `Graph` as it is."""
-    if isinstance(graph, Graph):
-        return graph
-    raise InputError(f"cannot make a graph from {type(graph).__name__}")
+def as_graph(
+    obj: object,
+    *,
+    weight: Hashable = True,
+    source: str | int | None = None,
+    target: str | int | None = None,
+) -> Graph:
+    """A `Graph` with the nodes, labels, loops and parallel edges of `obj`, which is one of:
+
+    - A NetworkX or igraph graph, whose order of nodes is kept. An undirected edge counts both
+      ways, and a loop once. igraph's vertex names are the labels if they are unique.
+    - A square SciPy sparse matrix: each nonzero entry that it stores is an edge from row to column.
+    - A pandas, Polars or Arrow table with a row for each edge. `source` and `target` choose the
+      columns by name, or by position from 1. By default they are those with names such as
+      source and target, or else the first two.
+    - A list or other iterable of (source, target) or (source, target, weight) tuples.
+    - A `Graph`, which is returned as it is.
+
+    With `weight=True`, the weights are those that `obj` declares: an attribute or a column named
+    weight, a matrix's entries, or the third items of tuples. `False` or `None` ignores them, and a
+    name chooses another attribute or column. An edge without the attribute has weight 1.
+
+    Raises `InputError` for any other object, for a name that `obj` does not have, and as
+    `Graph.from_edges` does. Takes time linear in the size of `obj`, and keeps no reference to it.
+    """
+    if weight is None:
+        weight = False
+    if not isinstance(weight, Hashable):
+        raise InputError(f"weight must be True, False or a name, not {shown(weight)}")
+    if not isinstance(obj, Graph) and (columns := table_columns(obj)) is not None:
+        return from_table(columns, weight, source, target)
+    if source is not None or target is not None:
+        raise InputError(f"source= and target= choose columns of a table, not of {_kind(obj)}")
+    if isinstance(obj, Graph):
+        return obj if _is_on(weight, obj) or obj.weights is None else _unweighted(obj)
+    if is_instance(obj, "networkx", "Graph"):
+        return from_networkx(obj, weight)
+    if is_instance(obj, "igraph", "Graph"):
+        return from_igraph(obj, weight)
+    if is_instance(obj, "scipy.sparse", "sparray", "spmatrix"):
+        return from_scipy(obj, _is_on(weight, obj))
+    return from_tuples(_as_rows(obj), _is_on(weight, obj))
+
+
+def _kind(obj: object) -> str:
+    return f"an object of type {type(obj).__name__}"
+
+
+def _is_on(weight: Hashable, obj: object) -> bool:
+    if not isinstance(weight, bool):
+        raise InputError(
+            f"weight={shown(weight)} names an attribute or a column, but {_kind(obj)} has none; "
+            "use True or False"
+        )
+    return weight
+
+
+def _unweighted(graph: Graph) -> Graph:
+    return graph_from_indices(graph._labels, *graph.edges())
+
+
+def _as_rows(obj: Any) -> Iterable[Any]:
+    """What is left may be tuples, unless it is one of the usual mistakes."""
+    if isinstance(obj, str | bytes | os.PathLike) or hasattr(obj, "read"):
+        raise InputError(f"{shown(obj)} is not a graph; to read a file, use read_graph(path)")
+    if hasattr(obj, "__array__"):
+        raise InputError(
+            "a dense array could be an adjacency matrix or a list of edges; pass "
+            "scipy.sparse.csr_array(a) for the first, or Graph.from_edges(a[:, 0], a[:, 1])"
+        )
+    if is_instance(obj, "networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView"):
+        raise InputError("an edge view has lost the graph's kind; pass the NetworkX graph itself")
+    if is_instance(obj, "polars", "LazyFrame"):
+        raise InputError("a LazyFrame holds no edges yet; pass frame.collect()")
+    if isinstance(obj, Mapping) or not isinstance(obj, Iterable):
+        raise InputError(
+            f"cannot make a graph from {_kind(obj)}; pass a NetworkX or igraph graph, a SciPy "
+            "sparse matrix, a table of edges or a list of pairs, or use Graph.from_edges"
+        )
+    return obj

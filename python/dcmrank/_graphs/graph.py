@@ -1,36 +1,76 @@
 """The immutable directed multigraph."""
 
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers, as_count, as_floats, as_integers, frozen
-from dcmrank._base.resources import resolve_threads
+from dcmrank._base.checks import Floats, Integers, as_count, frozen, shown
+from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._graphs import export
+from dcmrank._graphs.containers import as_sized
+from dcmrank._graphs.edges import as_indices, as_weights, require_finite, require_in_range
 from dcmrank._graphs.labels import Labels, encode_labels
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
+    import scipy.sparse
+
+_PICKLE_VERSION = 1
 
 
 class Graph:
-    """An immutable directed multigraph with labelled nodes and optional edge weights."""
+    """An immutable directed multigraph with labelled nodes and optional edge weights.
 
-    def __init__(self, csr: _core.graph.Graph, labels: Labels) -> None:
-        self._csr = csr
-        self._labels = labels
+    Make one with `Graph.from_edges`, `as_graph` or `read_graph`. Loops and parallel edges are
+    kept. It takes 4 bytes an edge (12 with weights) and 16 bytes a node, labels aside. It shares
+    no memory with its inputs, can be used from several threads at once, and pickles.
+    """
+
+    def __init__(self, csr: Any = None, labels: Any = None, *other: Any, **named: Any) -> None:
+        if other or named or not (isinstance(csr, _core.graph.Graph) and type(labels) is Labels):
+            raise InputError(
+                "Graph cannot be called directly; use Graph.from_edges(sources, targets), "
+                "as_graph(obj) or read_graph(path)"
+            )
+        self._csr: _core.graph.Graph = csr
+        self._labels: Labels = labels
 
     @staticmethod
     def from_edges(
-        sources: ArrayLike,
-        targets: ArrayLike,
+        sources: ArrayLike | Iterable[Hashable],
+        targets: ArrayLike | Iterable[Hashable],
         weights: ArrayLike | None = None,
         *,
         n_nodes: int | None = None,
         threads: int | None = None,
     ) -> "Graph":
-        """A graph from the two ends of each edge."""
+        """A graph with an edge from sources[e] to targets[e], of weight weights[e], for each e.
+
+        Each argument is a list, a NumPy or Arrow array, or a pandas or Polars series.
+
+        With `n_nodes` the ends are indices 0..n_nodes-1, and nodes without edges are kept.
+        Without it they are labels: integers of any size, strings, tuples or other hashable values.
+        A float stands for the integer that it equals. The nodes are the labels that occur, sorted
+        or, if they cannot be compared, in the order of first appearance.
+
+        Raises `InputError`, naming the edge, for a missing value, an index out of range, a float
+        label that is fractional or too large to be exact, or a weight that is not finite; and
+        `LimitError` if the graph cannot fit. Takes time linear in the edges, plus a sort of the
+        distinct labels.
+        """
+        sources, targets = as_sized(sources, "source"), as_sized(targets, "target")
+        if weights is not None:
+            weights = as_sized(weights, "weight")
+        n_edges = _count_edges(sources, targets, weights)
         if n_nodes is None:
-            labels, sources, targets = encode_labels(sources, targets)
+            require_room(0, n_edges, weights is not None, extra_per_edge=8)
+            labels, sources, targets = encode_labels(sources, targets, threads)
         else:
             labels = Labels(as_count(n_nodes, "n_nodes"))
         return graph_from_indices(labels, sources, targets, weights, threads)
@@ -47,13 +87,13 @@ class Graph:
 
     @property
     def labels(self) -> NDArray[Any]:
-        """The label of each node. Every per-node array is in this order."""
+        """The label of each node: int64, or else objects. Every per-node array is in this order."""
         return self._labels.array
 
-    @cached_property
+    @property
     def in_degree(self) -> Integers:
         """The number of edges into each node, whatever their weights."""
-        return frozen(np.diff(self._csr.offsets))
+        return self._in_degree.view()
 
     @property
     def out_degree(self) -> Integers:
@@ -67,24 +107,139 @@ class Graph:
         return weights if weights.size else None
 
     def edges(self) -> tuple[Integers, Integers]:
-        """The source and the target of each edge as indices into `labels`, grouped by target."""
-        targets = np.repeat(np.arange(self.n_nodes, dtype=np.int64), self.in_degree)
+        """The source and the target of each edge as indices into `labels`, in two new arrays.
+
+        Edges are sorted by target, and otherwise keep the order in which they were given.
+        Raises `LimitError` if their 16 bytes an edge do not fit.
+        """
+        require_memory(16 * self.n_edges, f"listing {self.n_edges:,} edges", "use a larger machine")
+        targets = np.repeat(np.arange(self.n_nodes, dtype=np.int64), self._in_degree)
         return self._csr.sources.astype(np.int64), targets
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """A `networkx.MultiDiGraph` on the labels, with weights in the attribute "weight".
+
+        Raises `ImportError` without NetworkX, and `LimitError` if its several hundred bytes an
+        edge do not fit.
+        """
+        return export.to_networkx(self)
+
+    def to_igraph(self) -> "igraph.Graph":
+        """A directed `igraph.Graph` whose vertex i is node i, with weights in "weight".
+
+        Labels other than 0..n-1 are in the attribute "name". Raises `ImportError` without igraph,
+        and `LimitError` if about 200 bytes an edge do not fit.
+        """
+        return export.to_igraph(self)
+
+    def to_scipy(self) -> "scipy.sparse.csr_array":
+        """The adjacency matrix: entry (i, j) is the total weight of the edges from node i to j.
+
+        Parallel edges are summed, since a matrix cannot keep them apart. Raises `LimitError` if
+        about 32 bytes an edge do not fit.
+        """
+        return export.to_scipy(self)
+
+    def __repr__(self) -> str:
+        kind = "edge" if self.weights is None else "weighted edge"
+        nodes, edges = _counted(self.n_nodes, "node"), _counted(self.n_edges, kind)
+        return f"<{type(self).__name__}: {nodes}, {edges}>"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        own = ("_csr", "_labels", "_in_degree")
+        others = {name: value for name, value in vars(self).items() if name not in own}
+        rows = _narrowed(self._in_degree), _narrowed(self._csr.sources)
+        return _PICKLE_VERSION, self._labels, *rows, self.weights, others
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        try:
+            version, labels, in_degree, sources, weights, others = state
+            if version != _PICKLE_VERSION:
+                raise InputError(f"its format is {shown(version)}, not {_PICKLE_VERSION}")
+            graph = _from_rows(labels, in_degree, sources, weights)
+            vars(self).update(others, _csr=graph._csr, _labels=labels)
+        except LimitError:
+            raise
+        except (AttributeError, TypeError, ValueError) as error:
+            raise InputError(f"this pickled graph cannot be loaded: {error}") from None
+
+    @cached_property
+    def _in_degree(self) -> Integers:
+        return frozen(np.diff(self._csr.offsets))
 
 
 def graph_from_indices(
-    labels: Labels,
-    sources: ArrayLike,
-    targets: ArrayLike,
-    weights: ArrayLike | None = None,
-    threads: int | None = None,
+    labels: Labels, sources: Any, targets: Any, weights: Any = None, threads: int | None = None
 ) -> Graph:
     """A graph on all the nodes of `labels`, from edges whose ends are indices into them."""
-    csr = _core.graph.build(
-        len(labels),
-        as_integers(sources, "sources"),
-        as_integers(targets, "targets"),
-        as_floats(() if weights is None else weights, "weights"),
-        resolve_threads(threads),
+    n_nodes, threads = len(labels), resolve_threads(threads)
+    require_room(n_nodes, _count_edges(sources, targets, weights), weights is not None)
+    sources = as_indices(sources, "source", n_nodes, threads)
+    targets = as_indices(targets, "target", n_nodes, threads)
+
+    def require_known_ends() -> None:
+        require_in_range(sources, "source", n_nodes)
+        require_in_range(targets, "target", n_nodes)
+
+    def name_edge(edge: int) -> str:
+        require_known_ends()
+        source, target = (shown(labels.at(int(ends[edge]))) for ends in (sources, targets))
+        return f"edge {edge} ({source} -> {target})"
+
+    weights = np.zeros(0) if weights is None else as_weights(weights, name_edge)
+    try:
+        return Graph(_core.graph.build(n_nodes, sources, targets, weights, threads), labels)
+    except LimitError:
+        raise
+    except InputError:
+        # The core checks as it copies; only now is it worth a search for the edge.
+        require_known_ends()
+        require_finite(weights, name_edge)
+        raise
+
+
+def require_room(n_nodes: int, n_edges: int, weighted: bool, extra_per_edge: int = 0) -> None:
+    """Refuse a graph that cannot be built, before anything of its size is allocated."""
+    per_edge = 6 + 8 * weighted + extra_per_edge
+    nodes = f"{_counted(n_nodes, 'node')} and " if n_nodes else ""
+    advice = (
+        "to keep only the nodes that have edges, use Graph.from_edges without n_nodes"
+        if n_nodes > 2 * n_edges
+        else "use a part of it or a larger machine"
     )
-    return Graph(csr, labels)
+    work = f"a graph of {nodes}{_counted(n_edges, 'edge')}"
+    require_memory(18 * n_nodes + per_edge * n_edges, work, advice)
+    if n_nodes > _core.graph.MAX_NODES:
+        raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,} nodes; {advice}")
+
+
+def _count_edges(sources: Any, targets: Any, weights: Any) -> int:
+    for name, column in (("targets", targets), ("weights", weights)):
+        if column is not None and len(column) != len(sources):
+            raise InputError(
+                f"sources and {name} must have the same length, one entry for each edge, "
+                f"but have {len(sources):,} and {len(column):,}"
+            )
+    return len(sources)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _narrowed(counts: NDArray[Any]) -> NDArray[Any]:
+    return counts.astype(np.min_scalar_type(counts.max(initial=0)), copy=False)
+
+
+def _from_rows(
+    labels: Labels, in_degree: NDArray[Any], sources: NDArray[Any], weights: Floats | None
+) -> Graph:
+    """Builds the graph anew, since the core trusts whatever a `Graph` holds."""
+    if type(labels) is not Labels or in_degree.shape != (len(labels),):
+        raise InputError("its labels do not match its nodes")
+    if not labels.are_distinct():
+        raise InputError("its labels are not distinct")
+    if in_degree.dtype.kind != "u" or in_degree.sum(dtype=np.float64) != len(sources):
+        raise InputError("its degrees do not match its edges")
+    targets = np.repeat(np.arange(len(labels), dtype=np.uint32), in_degree.astype(np.intp))
+    return graph_from_indices(labels, sources, targets, weights)

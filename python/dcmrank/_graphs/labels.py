@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dcmrank import _core
 from dcmrank._base.checks import Integers, frozen, shown
 from dcmrank._base.errors import UnknownLabelError
+from dcmrank._base.resources import resolve_threads
+from dcmrank._graphs.containers import is_arrow_text, text_buffers
+from dcmrank._graphs.edges import as_ends, is_integer_type, number_objects
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -20,7 +24,12 @@ class Labels:
 
     def __init__(self, values: NDArray[Any] | int) -> None:
         """Takes over an array of distinct labels; a count n stands for 0..n-1."""
-        self._given = values if isinstance(values, int) else frozen(values)
+        if not isinstance(values, int):
+            if values.dtype not in (np.int64, object):
+                values = label_array(values.tolist())
+            # Whoever is handed a view could make it writable if it had a writable base.
+            values = frozen(values if values.flags.owndata else values.copy())
+        self._given = values
 
     def __len__(self) -> int:
         return self._given if isinstance(self._given, int) else len(self._given)
@@ -70,6 +79,20 @@ class Labels:
         texts = [str(value).encode(errors="backslashreplace") for value in values]
         return pa.array(texts, pa.string() if sum(map(len, texts)) < 2**31 else pa.large_string())
 
+    def at(self, index: int) -> Hashable:
+        """The label of one node."""
+        label: Hashable = index if isinstance(self._given, int) else self._given.item(index)
+        return label
+
+    def are_distinct(self) -> bool:
+        """Whether the labels keep their promise."""
+        if self._are_objects():
+            return len(self._positions) == len(self)
+        if isinstance(self._given, int) or self._order is None:
+            return True
+        ascending = self._given[self._order]
+        return bool((ascending[:-1] < ascending[1:]).all())
+
     def _are_objects(self) -> bool:
         return not isinstance(self._given, int) and self._given.dtype == object
 
@@ -99,38 +122,66 @@ class Labels:
 
     def _hint(self, label: object) -> str:
         """The usual cause of an unknown label is '7' for 7, or the reverse."""
-        if not len(self):
+        if not len(self) or isinstance(self.at(0), str) == isinstance(label, str):
             return ""
-        example = self._array[0] if self._are_objects() else 0
-        if isinstance(example, str) == isinstance(label, str):
-            return ""
-        return f"; labels look like {shown(0 if isinstance(self._given, int) else self._given[0])}"
+        return f"; labels look like {shown(self.at(0))}"
 
 
 def label_array(labels: Iterable[Hashable]) -> NDArray[Any]:
     """Python labels as a new array: int64 if all are integers that fit, else objects."""
     if isinstance(labels, np.ndarray) and labels.dtype.kind == "i" and labels.ndim == 1:
         return labels.astype(np.int64)
-    values = list(labels)
-    if all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, values))):
+    values: list[Any] = list(labels)
+    if all(map(is_integer_type, set(map(type, values)))):
         with suppress(OverflowError):
             return np.fromiter(map(int, values), np.int64, len(values))
     return np.fromiter(values, object, len(values))
 
 
-def encode_labels(sources: Any, targets: Any) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
-    """The sorted distinct labels, and both ends of each edge as indices into them."""
-    ends = [
-        label_array(end) if isinstance(end, list | tuple) else np.asarray(end)
-        for end in (sources, targets)
-    ]
-    values, codes = np.unique(np.concatenate(ends), return_inverse=True)
-    return Labels(label_array(values.tolist())), codes[: len(sources)], codes[len(sources) :]
+def encode_labels(
+    sources: Any, targets: Any, threads: int | None = None
+) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
+    """The distinct labels, and both ends of each edge as indices into them.
+
+    Labels are sorted or, if they cannot be compared, in the order of their first appearance.
+    """
+    threads = resolve_threads(threads)
+    first, second = as_ends(sources, "source", threads), as_ends(targets, "target", threads)
+    labels, from_, to = _encode_values(first.values, second.values, threads)
+    return labels, first.expand(from_), second.expand(to)
+
+
+def _encode_values(
+    first: Any, second: Any, threads: int
+) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        integers, from_, to = _core.graph.encode_integers(first, second, threads)
+        if not from_.size and not to.size:
+            return Labels(len(integers)), first, second
+        return Labels(integers), from_, to
+    if is_arrow_text(first) and is_arrow_text(second):
+        buffers = text_buffers(first), text_buffers(second)
+        texts, from_, to = _core.graph.encode_texts(*buffers, threads)
+        return Labels(np.fromiter(texts, object, len(texts))), from_, to
+    distinct, codes = number_objects(_as_list(first) + _as_list(second))
+    order = list(range(len(distinct)))
+    with suppress(TypeError):
+        order = sorted(order, key=distinct.__getitem__)
+    places = np.empty(len(order), dtype=np.uint32)
+    places[order] = np.arange(len(order))
+    labels = Labels(label_array(map(distinct.__getitem__, order)))
+    return labels, places[codes[: len(first)]], places[codes[len(first) :]]
+
+
+def _as_list(values: Any) -> list[Any]:
+    if isinstance(values, list):
+        return values
+    return list(values.to_pylist() if is_arrow_text(values) else values.tolist())
 
 
 def _as_int64(label: Any) -> int | None:
     """The integer that a label equals, as 2.0 equals 2 among the keys of a dict."""
     with suppress(TypeError, ValueError, OverflowError):
-        if isinstance(label, Hashable) and label == (number := int(label)):
+        if not isinstance(label, np.ndarray) and label == (number := int(label)):
             return number if -(2**63) <= number < 2**63 else None
     return None

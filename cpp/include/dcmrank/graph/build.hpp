@@ -4,15 +4,15 @@
 #include <span>
 
 #include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/column.hpp"
 #include "dcmrank/graph/graph.hpp"
 
 namespace dcmrank {
 
 // Keeps loops and parallel edges, and the in-edges of a node in the order given. `weights` may be
-// empty. Index is a 32-bit unsigned or a 64-bit signed integer.
-template <class Index>
-Graph build_graph(std::size_t n_nodes, std::span<const Index> sources,
-                  std::span<const Index> targets, std::span<const double> weights, Team& team);
+// empty. Beyond its result it needs two bytes an edge, and a copy of one bucket for each thread.
+Graph build_graph(std::size_t n_nodes, const IntegerColumn& sources, const IntegerColumn& targets,
+                  std::span<const double> weights, Team& team);
 
 // How often each node occurs in `sources`.
 Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId> sources,
