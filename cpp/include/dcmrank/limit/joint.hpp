@@ -1,0 +1,55 @@
+// The joint form of the limit: (N, C, Q) come together from a uniform outbound stub of a degree
+// sequence, and (N0, Q0) from a uniform node.
+//
+// Walker's alias method finds the node of a stub in memory linear in the number of nodes.
+#pragma once
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/limit/branching.hpp"
+#include "dcmrank/model/sequence.hpp"
+
+namespace dcmrank {
+
+class JointBranching final : public Branching {
+ public:
+  // The sequence must outlive this object.
+  JointBranching(const SequenceView& sequence, Team& team);
+
+  void draw_nodes(NodeBatch& nodes, std::size_t count, Random& random) const override;
+  void draw_roots(NodeBatch& nodes, std::size_t count, Random& random) const override;
+  void draw_leaves(NodeBatch& nodes, std::size_t count, Random& random) const override;
+  void draw_strata(NodeBatch& nodes, std::size_t count, std::uint64_t first, std::uint64_t step,
+                   Random& random) const override;
+
+ private:
+  // A node with outbound stubs. Rows are sorted by N.
+  struct Row {
+    double offspring;
+    double coefficient;
+    double personalization;
+  };
+  struct Stubs {
+    EdgeIndex first;
+    EdgeIndex count;
+  };
+  // A column of equal probability: its own row below the threshold, and the alias above.
+  struct Column {
+    std::uint32_t threshold;
+    NodeId alias;
+  };
+  using Picks = std::array<NodeId, NodeBatch::kCapacity>;
+
+  Buffer<double> sort_rows(Team& team);
+  void pair_columns(Buffer<double> masses, Team& team);
+  [[nodiscard]] NodeId row_at(std::uint64_t position) const;
+  void pick_rows(std::span<NodeId> picks, Random& random) const;
+  void read_coefficients(std::span<const NodeId> picks, NodeBatch& nodes, Random& random) const;
+  void read_rows(std::span<const NodeId> picks, NodeBatch& nodes, Random& random) const;
+
+  SequenceView sequence_;
+  Buffer<Row> rows_;
+  Buffer<Stubs> stubs_;  // beside the rows, if stubs have weights
+  Buffer<Column> columns_;
+};
+
+}  // namespace dcmrank

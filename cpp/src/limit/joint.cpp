@@ -1,0 +1,140 @@
+#include "dcmrank/limit/joint.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kNodesPerCheck = std::size_t{1} << 18;
+// Larger in-degrees are too rare to be worth ordering.
+constexpr EdgeIndex kLargestSorted = 4095;
+
+}  // namespace
+
+JointBranching::JointBranching(const SequenceView& sequence, Team& team) : sequence_(sequence) {
+  Buffer<double> masses = sort_rows(team);
+  if (rows_.empty()) {
+    // Without edges no root has offspring, but a pool is still drawn.
+    rows_.push_back({0, 0, 0});
+    masses.push_back(1);
+  }
+  pair_columns(std::move(masses), team);
+}
+
+// Returns the out-degree of each row.
+Buffer<double> JointBranching::sort_rows(Team& team) {
+  const auto bucket = [&](std::size_t node) {
+    return static_cast<std::size_t>(std::min(sequence_.in_degree[node], kLargestSorted));
+  };
+  std::vector<std::size_t> next(kLargestSorted + 2, 0);
+  for (std::size_t node = 0; node < sequence_.n_nodes(); ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    next[bucket(node) + 1] += sequence_.out_degree[node] > 0;
+  }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Buffer<double> masses(next.back());
+  rows_.resize(masses.size());
+  if (!sequence_.stub_weights.empty()) stubs_.resize(masses.size());
+  EdgeIndex first_stub = 0;
+  for (std::size_t node = 0; node < sequence_.n_nodes(); ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    const EdgeIndex count = sequence_.out_degree[node];
+    if (count == 0) continue;
+    const std::size_t row = next[bucket(node)]++;
+    rows_[row] = {static_cast<double>(sequence_.in_degree[node]), sequence_.coefficients[node],
+                  sequence_.personalization[node]};
+    masses[row] = static_cast<double>(count);
+    if (!stubs_.empty()) stubs_[row] = {first_stub, count};
+    first_stub += count;
+  }
+  return masses;
+}
+
+// Light rows are topped up by heavy ones, both in order, so that aliases rise with the column.
+void JointBranching::pair_columns(Buffer<double> masses, Team& team) {
+  const std::size_t size = masses.size();
+  const double full =
+      std::accumulate(masses.begin(), masses.end(), 0.0) / static_cast<double>(size);
+  columns_.resize(size);
+  for (std::size_t row = 0; row < size; ++row) columns_[row] = {0, static_cast<NodeId>(row)};
+  std::size_t heavy = 0;
+  for (std::size_t row = 0; row < size; ++row) {
+    if (row % kNodesPerCheck == 0) team.check();
+    // A heavy row that has given away too much is light, and is topped up in its turn.
+    for (std::size_t light = row; light <= row && masses[light] < full; light = heavy) {
+      while (heavy < size && masses[heavy] < full) ++heavy;
+      if (heavy == size) return;
+      const double threshold = std::clamp(masses[light] / full * 0x1p32, 0.0, 0x1p32 - 1);
+      columns_[light] = {static_cast<std::uint32_t>(threshold), static_cast<NodeId>(heavy)};
+      masses[heavy] -= full - masses[light];
+    }
+  }
+}
+
+NodeId JointBranching::row_at(std::uint64_t position) const {
+  const auto [own, fraction] = multiply_wide(position, columns_.size());
+  const Column column = columns_[own];
+  // By arithmetic, since a branch here would be mispredicted half the time.
+  const NodeId keep = 0U - static_cast<NodeId>(fraction >> 32 < column.threshold);
+  return (static_cast<NodeId>(own) & keep) | (column.alias & ~keep);
+}
+
+void JointBranching::pick_rows(std::span<NodeId> picks, Random& random) const {
+  Random local = random;
+  for (NodeId& pick : picks) pick = row_at(local.bits());
+  random = local;
+}
+
+void JointBranching::read_coefficients(std::span<const NodeId> picks, NodeBatch& nodes,
+                                       Random& random) const {
+  for (std::size_t node = 0; node < picks.size(); ++node) {
+    nodes.coefficient[node] = rows_[picks[node]].coefficient;
+  }
+  if (stubs_.empty()) return;
+  for (std::size_t node = 0; node < picks.size(); ++node) {
+    const auto [first, count] = stubs_[picks[node]];
+    const std::uint64_t stub = random.below(static_cast<std::uint64_t>(count));
+    nodes.coefficient[node] *= sequence_.stub_weights[static_cast<std::size_t>(first) + stub];
+  }
+}
+
+void JointBranching::read_rows(std::span<const NodeId> picks, NodeBatch& nodes,
+                               Random& random) const {
+  for (std::size_t node = 0; node < picks.size(); ++node) {
+    nodes.offspring[node] = rows_[picks[node]].offspring;
+    nodes.personalization[node] = rows_[picks[node]].personalization;
+  }
+  read_coefficients(picks, nodes, random);
+}
+
+void JointBranching::draw_nodes(NodeBatch& nodes, std::size_t count, Random& random) const {
+  Picks picks;  // NOLINT(*-member-init): filled before it is read
+  pick_rows({picks.data(), count}, random);
+  read_rows({picks.data(), count}, nodes, random);
+}
+
+void JointBranching::draw_roots(NodeBatch& nodes, std::size_t count, Random& random) const {
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::size_t node = random.below(sequence_.n_nodes());
+    nodes.offspring[index] = static_cast<double>(sequence_.in_degree[node]);
+    nodes.coefficient[index] = 1;
+    nodes.personalization[index] = sequence_.personalization[node];
+  }
+}
+
+void JointBranching::draw_leaves(NodeBatch& nodes, std::size_t count, Random& random) const {
+  Picks picks;  // NOLINT(*-member-init): filled before it is read
+  pick_rows({picks.data(), count}, random);
+  read_coefficients({picks.data(), count}, nodes, random);
+}
+
+void JointBranching::draw_strata(NodeBatch& nodes, std::size_t count, std::uint64_t first,
+                                 std::uint64_t step, Random& random) const {
+  Picks picks;  // NOLINT(*-member-init): filled before it is read
+  for (std::size_t node = 0; node < count; ++node) picks[node] = row_at(first + node * step);
+  read_rows({picks.data(), count}, nodes, random);
+}
+
+}  // namespace dcmrank
