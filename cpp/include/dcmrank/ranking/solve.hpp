@@ -1,4 +1,4 @@
-// The rank equation R = RM + Q, where M[i][j] is C[i] times the total weight of the edges i -> j.
+// The solution of R = RM + Q, to a proven error.
 #pragma once
 
 #include <cstdint>
@@ -6,29 +6,23 @@
 #include <vector>
 
 #include "dcmrank/base/team.hpp"
-#include "dcmrank/graph/graph.hpp"
+#include "dcmrank/ranking/matrix.hpp"
 
 namespace dcmrank {
 
-// The matrix M. It refers to its graph and coefficients, which must outlive it.
-struct RankMatrix {
-  const Graph& graph;
-  std::span<const double> coefficients;
-  double norm;  // s = max over i of |C[i]| times the absolute weight out of i; below 1
-};
-
 struct Solution {
-  Buffer<double> scores;
-  double error_bound = 0;  // proven: |scores - R|_1 <= error_bound * |scores|_1
-  std::int64_t sweeps = 0;
+  Buffer<double> scores;             // one vector after another
+  std::vector<double> norms;         // |scores|_1 of each
+  std::vector<double> error_bounds;  // proven: |scores - R|_1 <= error_bound * norm
+  std::int64_t sweeps = 0;           // the most that any vector took
 };
 
-// Solves to error_bound <= tol, or throws. `start` is a first guess, and may be empty.
+// Solves for each of the vectors Q that `personalization` holds one after another, until its error
+// bound is at most `tol`, or throws. `start` is empty, or holds a first guess for each.
 Solution solve(const RankMatrix& matrix, std::span<const double> personalization,
                std::span<const double> start, double tol, Team& team);
 
-// Exactly `steps` steps of x <- xM + Q from `start`.
-Buffer<double> iterate(const RankMatrix& matrix, std::span<const double> personalization,
-                       std::span<const double> start, std::int64_t steps, Team& team);
+// The least `tol` that rounding leaves within reach.
+double least_tolerance(double norm, bool weighted);
 
 }  // namespace dcmrank

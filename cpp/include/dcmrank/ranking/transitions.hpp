@@ -3,7 +3,8 @@
 
 #include <span>
 
-#include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/graph.hpp"
 
 namespace dcmrank {
 

@@ -1,0 +1,67 @@
+// An estimate x of R in double precision, and the proof of how close it is.
+//
+// Any x obeys |x - R|_1 <= |xM + Q - x|_1 / (1 - s). The residual is summed without rounding error
+// to speak of, and what rounding remains is added to it, so the bound holds whatever found x.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/ranking/matrix.hpp"
+
+namespace dcmrank {
+
+// L1 norms for one vector Q.
+struct Certificate {
+  double residual = 0;
+  double rounding = 0;  // how much larger the true residual can be
+  double norm = 0;      // of x
+
+  [[nodiscard]] double error_bound(double matrix_norm) const;
+};
+
+// The rounding allowance, for rows of at most `longest_row` edges.
+double rounding_allowance(double matrix_norm, bool weighted, double longest_row, double score_norm,
+                          double personalization_norm);
+
+// Holds Width vectors side by side: entry (node, lane) is at node * Width + lane.
+template <std::size_t Width>
+class Estimate {
+ public:
+  using Values = std::array<double, Width>;
+
+  // Every node must be given its scores, by `set` or `settle`, before `certify`.
+  Estimate(const RankMatrix& matrix, std::span<const double> personalization, Team& team);
+
+  void set(std::size_t node, const Values& values) {
+    const double coefficient = matrix_.coefficients[node];
+    for (std::size_t lane = 0; lane < Width; ++lane) scores[node * Width + lane] = values[lane];
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      passed_[node * Width + lane] = coefficient * values[lane];
+    }
+  }
+
+  // Solves the equation of each node in turn, from the scores of its in-neighbours.
+  void settle(std::span<const NodeId> nodes);
+
+  // Fills `residuals`. With `settle_sinks`, nodes without out-edges are settled on the way.
+  std::array<Certificate, Width> certify(bool settle_sinks);
+
+  Buffer<double> scores;
+  Buffer<double> residuals;
+
+ private:
+  const RankMatrix& matrix_;
+  std::span<const double> personalization_;
+  Team& team_;
+  std::vector<std::size_t> cuts_;
+  Buffer<double> passed_;  // C times the score
+};
+
+// The certificate of given scores.
+Certificate certify(const RankMatrix& matrix, std::span<const double> personalization,
+                    std::span<const double> scores, Team& team);
+
+}  // namespace dcmrank

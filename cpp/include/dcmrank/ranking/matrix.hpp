@@ -1,0 +1,18 @@
+// The matrix of the rank equation R = RM + Q: M[i][j] is C[i] times the weight of the edges i -> j.
+#pragma once
+
+#include <span>
+
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+// It refers to its graph and coefficients, which must outlive it.
+struct RankMatrix {
+  const Graph& graph;
+  std::span<const double> coefficients;
+  double norm;  // s = max over i of |C[i]| times the absolute weight out of i; below 1
+  bool nonnegative = false;  // whether it is known that no entry is negative
+};
+
+}  // namespace dcmrank

@@ -1,0 +1,99 @@
+// One Gauss-Seidel sweep over a chunk of a Layout, for Width right-hand sides stored side by side.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+
+#include "dcmrank/ranking/layout.hpp"
+
+namespace dcmrank {
+namespace detail {
+
+template <class Real, std::size_t Width, bool Weighted>
+struct RowReader {
+  using Sums = std::array<Real, Width>;
+  // A longer sum in single precision would lose its last terms.
+  static constexpr std::uint32_t kLongestPlainSum = 128;
+
+  const std::uint32_t* slots;
+  const Real* weights;
+  const Real* table;
+
+  [[nodiscard]] Real term(std::size_t edge, std::size_t lane) const {
+    const Real value = table[std::size_t{slots[edge]} * Width + lane];
+    if constexpr (Weighted) return value * weights[edge];
+    return value;
+  }
+
+  void add(std::size_t edge, std::uint32_t length, Sums& sums) const {
+    const std::size_t end = edge + length;
+    for (; edge + 4 <= end; edge += 4) {
+      for (std::size_t lane = 0; lane < Width; ++lane) {
+        sums[lane] += (term(edge, lane) + term(edge + 1, lane)) +
+                      (term(edge + 2, lane) + term(edge + 3, lane));
+      }
+    }
+    if ((length & 2) != 0) {
+      for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] += term(edge, lane) + term(edge + 1, lane);
+    }
+    if ((length & 1) != 0) {
+      for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] += term(end - 1, lane);
+    }
+  }
+
+  [[nodiscard]] Sums long_sum(std::size_t edge, std::uint32_t length) const {
+    std::array<double, Width> totals{};
+    for (const std::size_t end = edge + length; edge < end; edge += kLongestPlainSum) {
+      Sums part{};
+      add(edge, static_cast<std::uint32_t>(std::min<std::size_t>(kLongestPlainSum, end - edge)), part);
+      for (std::size_t lane = 0; lane < Width; ++lane) totals[lane] += part[lane];
+    }
+    Sums sums;
+    for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] = static_cast<Real>(totals[lane]);
+    return sums;
+  }
+};
+
+template <class Real, std::size_t Width, bool Weighted>
+void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side, Real* table,
+                Real* unknowns) {
+  using Reader = RowReader<Real, Width, Weighted>;
+  // Adding and removing this rounds to zero what would decay into slow subnormal numbers.
+  constexpr Real kFlush = sizeof(Real) == sizeof(float) ? 0x1p-6 : 0x1p-200;
+  const Reader reader{layout.slots.data(), layout.weights.data(), table};
+  const std::uint32_t* lengths = layout.lengths.data();
+  const Real* gains = layout.gains.data();
+  std::size_t edge = chunk.first_edge;
+  for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+    const std::uint32_t length = lengths[row];
+    typename Reader::Sums sums{};
+    if (length > Reader::kLongestPlainSum) [[unlikely]] {
+      sums = reader.long_sum(edge, length);
+    } else {
+      reader.add(edge, length, sums);
+    }
+    edge += length;
+    const Real gain = gains[row];
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      sums[lane] = (sums[lane] + (right_side[row * Width + lane] + kFlush)) - kFlush;
+    }
+    for (std::size_t lane = 0; lane < Width; ++lane) unknowns[row * Width + lane] = sums[lane];
+    for (std::size_t lane = 0; lane < Width; ++lane) table[row * Width + lane] = gain * sums[lane];
+  }
+}
+
+}  // namespace detail
+
+// Writes the chunk's new unknowns, and its fresh slots of `table`.
+template <class Real, std::size_t Width>
+void sweep_chunk(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side,
+                 Real* table, Real* unknowns) {
+  if (layout.weights.empty()) {
+    detail::sweep_rows<Real, Width, false>(layout, chunk, right_side, table, unknowns);
+  } else {
+    detail::sweep_rows<Real, Width, true>(layout, chunk, right_side, table, unknowns);
+  }
+}
+
+}  // namespace dcmrank

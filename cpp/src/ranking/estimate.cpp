@@ -1,0 +1,146 @@
+#include "dcmrank/ranking/estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dcmrank/base/errors.hpp"
+#include "dcmrank/base/exact_sum.hpp"
+#include "dcmrank/ranking/relaxation.hpp"
+#include "dcmrank/ranking/rows.hpp"
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
+// Covers the plain sums of up to 2^31 absolute values, and the terms of second order.
+constexpr double kSlack = 1 + 0x1p-20;
+
+template <std::size_t Width>
+struct ExactSums {
+  std::array<double, Width> sum{};
+  std::array<double, Width> lost{};
+
+  void add(const double* terms, double factor) {
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      add_exactly(sum[lane], lost[lane], terms[lane] * factor);
+    }
+  }
+  [[nodiscard]] std::array<double, Width> values() const {
+    std::array<double, Width> totals;
+    for (std::size_t lane = 0; lane < Width; ++lane) totals[lane] = sum[lane] + lost[lane];
+    return totals;
+  }
+};
+
+// Entry `node` of xM + Q.
+template <std::size_t Width>
+inline ExactSums<Width> inflow(const Graph& graph, std::size_t node, const double* personalization,
+                               const double* passed) {
+  ExactSums<Width> sums;
+  std::copy_n(personalization + node * Width, Width, sums.sum.begin());
+  for_each_in_edge<Width>(graph, node, passed,
+                          [&](const double* values, double weight) { sums.add(values, weight); });
+  return sums;
+}
+
+template <std::size_t Width>
+struct RangeTotals {
+  std::array<double, Width> residual{};
+  std::array<double, Width> personalization{};
+  ExactSums<Width> scores;
+  EdgeIndex longest_row = 0;
+};
+
+}  // namespace
+
+double Certificate::error_bound(double matrix_norm) const {
+  const double error = (residual + rounding) * kSlack / (1 - matrix_norm);
+  return error == 0 ? 0 : error / norm;
+}
+
+// A term of xM is rounded in C times x, and PageRank's C = c / D was itself rounded; weights add
+// their product and their sum. PageRank's Q is rounded up to four times on its way here.
+double rounding_allowance(double matrix_norm, bool weighted, double longest_row, double score_norm,
+                          double personalization_norm) {
+  const double in_terms = (weighted ? 4 : 2) * matrix_norm * score_norm + 4 * personalization_norm;
+  const double in_sums = std::pow(longest_row + 2, 2) * kRoundoff * (2 * score_norm + personalization_norm);
+  return kRoundoff * (in_terms + in_sums);
+}
+
+template <std::size_t Width>
+Estimate<Width>::Estimate(const RankMatrix& matrix, std::span<const double> personalization,
+                          Team& team)
+    : scores(personalization.size()),
+      residuals(personalization.size()),
+      matrix_(matrix),
+      personalization_(personalization),
+      team_(team),
+      cuts_(balanced_cuts(matrix.graph)),
+      passed_(personalization.size()) {}
+
+template <std::size_t Width>
+void Estimate<Width>::settle(std::span<const NodeId> nodes) {
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (i % kNodesPerCheck == 0) team_.check();
+    set(nodes[i], inflow<Width>(matrix_.graph, nodes[i], personalization_.data(), passed_.data()).values());
+  }
+}
+
+template <std::size_t Width>
+std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
+  const Graph& graph = matrix_.graph;
+  std::vector<RangeTotals<Width>> ranges(cuts_.size() - 1);
+  team_.run(ranges.size(), [&](std::size_t range) {
+    RangeTotals<Width> totals;
+    for (std::size_t node = cuts_[range]; node < cuts_[range + 1]; ++node) {
+      auto sums = inflow<Width>(graph, node, personalization_.data(), passed_.data());
+      double* own = scores.data() + node * Width;
+      if (settle_sinks && graph.out_degree[node] == 0) std::ranges::copy(sums.values(), own);
+      sums.add(own, -1);
+      const Values residual = sums.values();
+      Values magnitude;
+      for (std::size_t lane = 0; lane < Width; ++lane) {
+        magnitude[lane] = std::abs(own[lane]);
+        totals.residual[lane] += std::abs(residual[lane]);
+        totals.personalization[lane] += std::abs(personalization_[node * Width + lane]);
+      }
+      std::ranges::copy(residual, residuals.data() + node * Width);
+      totals.scores.add(magnitude.data(), 1);
+      totals.longest_row = std::max(totals.longest_row, graph.in_degree(node));
+    }
+    ranges[range] = totals;
+  });
+
+  std::array<Certificate, Width> certificates;
+  for (std::size_t lane = 0; lane < Width; ++lane) {
+    ExactSum norm;
+    double personalization = 0;
+    EdgeIndex longest_row = 0;
+    for (const RangeTotals<Width>& totals : ranges) {
+      norm.add(ExactSum{totals.scores.sum[lane], totals.scores.lost[lane]});
+      certificates[lane].residual += totals.residual[lane];
+      personalization += totals.personalization[lane];
+      longest_row = std::max(longest_row, totals.longest_row);
+    }
+    certificates[lane].norm = norm.value();
+    certificates[lane].rounding = rounding_allowance(
+        matrix_.norm, graph.weighted(), static_cast<double>(longest_row), norm.value(), personalization);
+  }
+  return certificates;
+}
+
+template class Estimate<1>;
+template class Estimate<kVectorsPerBlock>;
+
+Certificate certify(const RankMatrix& matrix, std::span<const double> personalization,
+                    std::span<const double> scores, Team& team) {
+  const std::size_t n_nodes = matrix.graph.n_nodes();
+  require(matrix.coefficients.size() == n_nodes && personalization.size() == n_nodes &&
+              scores.size() == n_nodes,
+          "each vector needs one entry a node");
+  Estimate<1> estimate(matrix, personalization, team);
+  for (std::size_t node = 0; node < n_nodes; ++node) estimate.set(node, {scores[node]});
+  return estimate.certify(false)[0];
+}
+
+}  // namespace dcmrank

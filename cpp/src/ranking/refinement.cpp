@@ -1,0 +1,201 @@
+// Three methods are tried in turn, each for as long as it makes good progress: mixed sweeps in
+// single precision, mixed sweeps in double precision, and plain sweeps, which cannot fail.
+#include "dcmrank/ranking/refinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+#include <utility>
+#include <vector>
+
+#include "dcmrank/base/errors.hpp"
+#include "dcmrank/ranking/relaxation.hpp"
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
+// A smaller system stays in cache in double precision, and then needs only one round.
+constexpr std::size_t kLeastValuesForFloat = 20'000;
+constexpr double kLargestNormForFloat = 0.9995;
+// Aim a little below the tolerance, so that rounding does not cost one more round.
+constexpr double kAim = 0.9;
+
+template <std::size_t Width>
+class Refinement {
+ public:
+  Refinement(Preparation& preparation, std::span<const double> personalization, double tol, Team& team)
+      : preparation_(preparation),
+        matrix_(preparation.matrix),
+        core_(preparation.order.core),
+        personalization_(personalization),
+        tol_(tol),
+        team_(team),
+        estimate_(matrix_, personalization, team) {
+    survey_personalization();
+  }
+
+  Refined<Width> run(std::span<const double> start) {
+    if (!start.empty() || core_.empty()) begin_from(start);
+    if (core_.size() * Width >= kLeastValuesForFloat && matrix_.norm <= kLargestNormForFloat) {
+      improve(preparation_.single_precision, true);
+    }
+    improve(preparation_.double_precision, true);
+    improve(preparation_.double_precision, false);
+    if (!converged()) {
+      std::ostringstream message;
+      message << "the error bound stopped at " << worst_bound() << " after " << sweeps_
+              << " sweeps: double precision cannot prove less on this graph; raise tol";
+      throw ConvergenceError(message.str());
+    }
+    return {std::move(estimate_.scores), certificates_, sweeps_};
+  }
+
+ private:
+  using Values = std::array<double, Width>;
+
+  // At first x is 0 and the residual is Q, which takes no pass over the edges to find out.
+  void survey_personalization() {
+    const std::size_t n_nodes = matrix_.graph.n_nodes();
+    std::vector<std::pair<Values, Values>> parts(Team::range_count(n_nodes, 4 * kRowsPerTask));
+    team_.run_ranges(n_nodes, 4 * kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+      Values norm{};
+      Values least{};
+      for (std::size_t node = begin; node < end; ++node) {
+        for (std::size_t lane = 0; lane < Width; ++lane) {
+          norm[lane] += std::abs(personalization_[node * Width + lane]);
+          least[lane] = std::min(least[lane], personalization_[node * Width + lane]);
+        }
+      }
+      parts[begin / (4 * kRowsPerTask)] = {norm, least};
+    });
+    floors_.fill(matrix_.nonnegative ? 0 : -HUGE_VAL);
+    for (const auto& [norm, least] : parts) {
+      for (std::size_t lane = 0; lane < Width; ++lane) {
+        certificates_[lane].residual += norm[lane];
+        if (least[lane] < 0) floors_[lane] = -HUGE_VAL;
+      }
+    }
+  }
+
+  void begin_from(std::span<const double> start) {
+    update([&](std::size_t row, std::size_t lane) {
+      // A bound relative to |x| cannot be met by shrinking a guess towards the solution 0.
+      return certificates_[lane].residual == 0 ? 0 : start[core_[row] * Width + lane];
+    });
+  }
+
+  // Gives the core its new scores, settles the other nodes, and measures the result.
+  template <class Score>
+  void update(const Score& score_of) {
+    team_.run_ranges(core_.size(), kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t row = begin; row < end; ++row) {
+        const std::size_t node = core_[row];
+        const bool unlinked = matrix_.graph.in_degree(node) == 0;
+        Values values;
+        for (std::size_t lane = 0; lane < Width; ++lane) {
+          values[lane] = unlinked ? personalization_[node * Width + lane]
+                                  : std::max(score_of(row, lane), floors_[lane]);
+        }
+        estimate_.set(node, values);
+      }
+    });
+    estimate_.settle(preparation_.order.downstream);
+    certificates_ = estimate_.certify(true);
+    begun_ = true;
+    ++sweeps_;
+    team_.report(std::clamp(std::log(worst_bound()) / std::log(std::min(tol_, 0.5)), 0.0, 1.0));
+  }
+
+  template <class Real>
+  void improve(std::optional<Layout<Real>>& layout, bool mix) {
+    if (converged()) return;
+    if (!layout) layout = make_layout<Real>(matrix_, preparation_.order, team_);
+    Relaxation<Real, Width> relaxation(*layout, team_);
+    while (!converged() && correct(*layout, relaxation, mix)) {
+    }
+  }
+
+  // One round. Returns whether another by the same method is worth trying.
+  template <class Real>
+  bool correct(const Layout<Real>& layout, Relaxation<Real, Width>& relaxation, bool mix) {
+    const auto before = certificates_;
+    const double allowed = tol_ * (1 - matrix_.norm);
+    RelaxationGoal<Width> goal{matrix_.norm, {}, kAim * allowed, mix};
+    Values scale;
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      const auto [residual, rounding, norm] = before[lane];
+      scale[lane] = residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
+      // R is at least Q / 2 in norm, since Q = R - RM.
+      const double room = begun_ ? allowed * norm - rounding : allowed * residual / 2;
+      goal.residual[lane] = std::min(kAim * room, met(before[lane]) ? HUGE_VAL : residual / 4) * scale[lane];
+    }
+
+    const double* residuals = begun_ ? estimate_.residuals.data() : personalization_.data();
+    team_.run_ranges(core_.size(), kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t row = begin; row < end; ++row) {
+        for (std::size_t lane = 0; lane < Width; ++lane) {
+          relaxation.right_side()[row * Width + lane] =
+              static_cast<Real>(residuals[core_[row] * Width + lane] * scale[lane]);
+        }
+      }
+    });
+    const RelaxationOutcome outcome = relaxation.run(goal);
+    sweeps_ += outcome.sweeps;
+    if (!outcome.usable) return false;
+
+    for (double& factor : scale) factor = 1 / factor;
+    update([&, scale, unknowns = relaxation.solution(), begun = begun_](std::size_t row, std::size_t lane) {
+      const double correction = unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
+      return begun ? estimate_.scores[core_[row] * Width + lane] + correction : correction;
+    });
+
+    const double expected_gain = outcome.reached || !mix ? 0.7 : 0.01;
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      const bool gained = certificates_[lane].residual < expected_gain * before[lane].residual;
+      if (!gained && !met(certificates_[lane])) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool met(const Certificate& certificate) const {
+    return certificate.error_bound(matrix_.norm) <= tol_;
+  }
+
+  [[nodiscard]] bool converged() const {
+    return begun_ && std::all_of(certificates_.begin(), certificates_.end(),
+                                 [&](const Certificate& certificate) { return met(certificate); });
+  }
+
+  [[nodiscard]] double worst_bound() const {
+    double worst = 0;
+    for (const Certificate& one : certificates_) worst = std::max(worst, one.error_bound(matrix_.norm));
+    return worst;
+  }
+
+  Preparation& preparation_;
+  const RankMatrix& matrix_;
+  std::span<const NodeId> core_;
+  std::span<const double> personalization_;
+  double tol_;
+  Team& team_;
+  Estimate<Width> estimate_;
+  std::array<Certificate, Width> certificates_{};
+  Values floors_{};  // 0 where R cannot be negative: mixing must not make it so
+  bool begun_ = false;
+  std::int64_t sweeps_ = 0;
+};
+
+}  // namespace
+
+template <std::size_t Width>
+Refined<Width> refine(Preparation& preparation, std::span<const double> personalization,
+                      std::span<const double> start, double tol, Team& team) {
+  return Refinement<Width>(preparation, personalization, tol, team).run(start);
+}
+
+template Refined<1> refine(Preparation&, std::span<const double>, std::span<const double>, double, Team&);
+template Refined<kVectorsPerBlock> refine(Preparation&, std::span<const double>,
+                                          std::span<const double>, double, Team&);
+
+}  // namespace dcmrank
