@@ -36,7 +36,6 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module.def_submodule("model"));
   bind_limit(module.def_submodule("limit"));
   bind_generate(module.def_submodule("generate"));
-  bind_null(module.def_submodule("null"));
-  bind_experiment(module.def_submodule("experiment"));
+  bind_study(module.def_submodule("study"));
   bind_text(module.def_submodule("text"));
 }

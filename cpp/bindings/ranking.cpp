@@ -14,7 +14,7 @@ using Floats = Array<double>;
 
 // Borrows from a `Matrix` of the Python layer.
 RankMatrix as_matrix(const py::tuple& matrix) {
-  return {matrix[0].cast<const Graph&>(), as_span(py::reinterpret_borrow<Floats>(matrix[1])),
+  return {matrix[0].cast<const Graph&>(), borrow<double>(matrix[1]),
           matrix[2].cast<double>(), matrix[3].cast<bool>()};
 }
 
@@ -35,8 +35,8 @@ Floats iterate_vector(const py::tuple& given, const Floats& personalization, con
   std::vector<Jump> jumps;
   for (const py::handle move : moves) {
     const auto pair = move.cast<py::tuple>();
-    jumps.push_back({as_span(py::reinterpret_borrow<Floats>(pair[0])),
-                     as_span(py::reinterpret_borrow<Floats>(pair[1]))});
+    jumps.push_back({borrow<double>(pair[0]),
+                     borrow<double>(pair[1])});
   }
   return to_array(run_kernel(threads, progress, [&](Team& team) {
     return iterate(matrix, as_span(personalization), jumps, as_span(start), steps, team);

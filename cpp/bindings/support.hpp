@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "dcmrank/base/errors.hpp"
 #include "dcmrank/base/team.hpp"
 
 namespace dcmrank::bindings {
@@ -21,6 +22,13 @@ using Array = py::array_t<T, py::array::c_style>;
 template <class T>
 std::span<const T> as_span(const Array<T>& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+// The memory of an array that someone else keeps alive, so it must need no conversion.
+template <class T>
+std::span<const T> borrow(const py::handle& array) {
+  require(py::isinstance<Array<T>>(array), "an array has the wrong type or order");
+  return as_span(py::reinterpret_borrow<Array<T>>(array));
 }
 
 // Hands a vector's memory to NumPy.

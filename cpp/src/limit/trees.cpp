@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstdio>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -138,12 +137,8 @@ class TreeWalker {
     if (n_nodes <= plan_.max_nodes) [[likely]] {
       return;
     }
-    std::array<char, 200> message{};
-    std::snprintf(message.data(), message.size(),
-                  "a tree drew at least %.3g nodes, over the budget of %.3g; "
-                  "use method='pool' or fewer generations, or raise max_nodes",
-                  n_nodes, plan_.max_nodes);
-    throw LimitError(message.data());
+    refuse("a tree drew at least %.3g nodes, over the budget of %.3g; "
+           "use method='pool' or fewer generations, or raise max_nodes", n_nodes, plan_.max_nodes);
   }
 
   const Branching& branching_;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
 #include <vector>
 
 #include "dcmrank/base/errors.hpp"
@@ -53,13 +52,6 @@ DegreeSums draw_both_degrees(const Model& model, Sequence& sequence, StreamKey k
   DegreeSums total;
   for (const DegreeSums& sums : blocks) total = {total.in + sums.in, total.out + sums.out};
   return total;
-}
-
-template <class... Numbers>
-[[noreturn]] void refuse(const char* format, Numbers... numbers) {
-  std::array<char, 400> message{};
-  std::snprintf(message.data(), message.size(), format, static_cast<double>(numbers)...);
-  throw LimitError(message.data());
 }
 
 // Step 4.

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers, as_integers, frozen, per_node, shown
+from dcmrank._base.checks import Floats, Integers, as_integers, frozen, per_node
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import resolve_threads
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.labels import Labels
+from dcmrank._ranking.matrix import contraction, with_safe_weights
 from dcmrank._ranking.vectors import as_damping, as_distribution, require_nonnegative
 
 if TYPE_CHECKING:
@@ -52,14 +53,14 @@ class DegreeSequence:
         inward, outward = _degrees(in_degree, "in_degree"), _degrees(out_degree, "out_degree")
         _require_matching(inward, outward)
         n_nodes = len(inward)
-        zeta = as_damping(damping, n_nodes)
+        zeta = as_damping(damping, Labels(n_nodes))
         if coefficients is None:
             shares = zeta / np.maximum(outward, 1)
         else:
             shares = per_node(coefficients, "coefficients", n_nodes).copy()
         own = 1 - zeta.mean() if personalization is None else personalization
         attributes = inward, outward, shares, per_node(own, "personalization", n_nodes).copy()
-        self._hold(attributes, Labels(n_nodes), _contraction(shares, outward))
+        self._hold(attributes, Labels(n_nodes), contraction(shares, outward))
 
     @staticmethod
     def from_graph(
@@ -76,19 +77,16 @@ class DegreeSequence:
         """
         graph = as_graph(graph)
         _require_nodes(graph.n_nodes)
-        require_nonnegative(graph)
-        zeta = as_damping(damping, graph.n_nodes)
-        strengths = _core.ranking.out_strengths(graph._csr, resolve_threads(None))
-        with np.errstate(over="ignore"):
-            shares = zeta / np.where(strengths > 0, strengths, 1.0)
-        if not (np.isfinite(shares).all() and np.isfinite(strengths).all()):
-            raise InputError("the weights out of a node are too small or too large; rescale them")
+        require_nonnegative(graph, "leave the weights out with weight=False (--no-weight)")
+        zeta = as_damping(damping, graph._labels)
+        graph, strengths = with_safe_weights(graph, resolve_threads(None))
+        shares = zeta / np.where(strengths > 0, strengths, 1.0)
         own = np.full(graph.n_nodes, 1 - zeta.mean())
         if personalization is not None:
-            own *= graph.n_nodes * as_distribution(personalization, graph, "personalization")
+            own *= len(own) * as_distribution(personalization, graph._labels, "personalization")
         sequence = object.__new__(DegreeSequence)
         attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, own
-        sequence._hold(attributes, graph._labels, _contraction(shares, strengths))
+        sequence._hold(attributes, graph._labels, contraction(shares, strengths))
         sequence._stub_weights = frozen(_core.model.stub_weights(graph._csr))
         return sequence
 
@@ -144,6 +142,15 @@ class DegreeSequence:
         self._norm = norm
 
 
+def as_sequence(given: Any) -> DegreeSequence:
+    """A sequence as it is, or that of a graph."""
+    if isinstance(given, DegreeSequence):
+        return given
+    if hasattr(given, "mean_degree"):
+        raise InputError("a Model has no degrees yet; draw them with model.sample(n_nodes)")
+    return DegreeSequence.from_graph(given)
+
+
 def _degrees(values: ArrayLike, name: str) -> Integers:
     degrees = as_integers(values, name).copy()
     _require_nodes(len(degrees))
@@ -171,17 +178,3 @@ def _require_matching(in_degree: Integers, out_degree: Integers) -> None:
             "every edge has two ends, so the degree sums must be equal, but in_degree "
             f"adds up to {in_degree.sum():,} and out_degree to {out_degree.sum():,}"
         )
-
-
-def _contraction(coefficients: Floats, weight_out: Floats | Integers) -> float:
-    """max |C| D, which must be below 1 for the ranks to exist."""
-    with np.errstate(over="ignore"):
-        passed_on = np.abs(coefficients) * weight_out
-    node = int(np.argmax(passed_on))
-    if passed_on[node] >= 1:
-        raise InputError(
-            f"max |C| D must be below 1, but node {node} has coefficient "
-            f"{shown(coefficients[node])} and out-degree {shown(weight_out[node])}, "
-            f"which gives {passed_on[node]:.6g}; use smaller coefficients"
-        )
-    return float(passed_on[node])

@@ -53,6 +53,19 @@ class Random {
     return draw.high;
   }
 
+  // Two independent draws, mostly from one word: the digits of a draw below the product of the
+  // bounds, which must be under 2^64 (Brackett-Rozinsky and Lemire, 2024).
+  std::array<std::uint64_t, 2> two_below(std::uint64_t first_bound, std::uint64_t second_bound) {
+    const std::uint64_t product = first_bound * second_bound;
+    while (true) {
+      const WideProduct first = multiply_wide(bits(), first_bound);
+      const WideProduct second = multiply_wide(first.low, second_bound);
+      if (second.low >= product || second.low >= (0 - product) % product) [[likely]] {
+        return {first.high, second.high};
+      }
+    }
+  }
+
   // Uniform on [0, 1).
   double uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
 

@@ -1,0 +1,18 @@
+// From a multigraph to a simple graph.
+#pragma once
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+struct Erased {
+  Graph graph;
+  EdgeIndex loops = 0;
+  EdgeIndex parallel_edges = 0;  // beyond the first of each bundle
+};
+
+// Drops loops, and merges parallel edges into the first, which gets the sum of their weights.
+Erased erase_loops_and_parallels(Graph graph, Team& team);
+
+}  // namespace dcmrank

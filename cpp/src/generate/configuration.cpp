@@ -1,0 +1,55 @@
+#include "dcmrank/generate/configuration.hpp"
+
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "dcmrank/generate/pairing.hpp"
+#include "dcmrank/generate/realize.hpp"
+#include "dcmrank/generate/repeated.hpp"
+#include "dcmrank/generate/switching.hpp"
+
+namespace dcmrank {
+namespace {
+
+enum Stream : std::uint8_t { kEdges, kWeights };
+
+Graph sparse_simple_graph(Degrees degrees, const GraphPlan& plan, StreamKey key, Team& team) {
+  if (plan.kind == GraphKind::kRepeated) return pair_until_simple(degrees, key, team);
+  Graph graph = plan.start == nullptr
+                    ? realize(degrees, team)
+                    : Graph{plan.start->offsets, plan.start->sources, {}, plan.start->out_degree};
+  switch_edges(graph, plan.rounds, key, team);
+  return graph;
+}
+
+// Both methods fail more often as a graph fills up, so a dense one is drawn by what it lacks.
+Graph simple_graph(Degrees degrees, GraphPlan plan, StreamKey key, Team& team) {
+  const EdgeIndex others = std::ssize(degrees.in) - 1;
+  if (2 * std::reduce(degrees.in.begin(), degrees.in.end()) <= others * (others + 1)) {
+    return sparse_simple_graph(degrees, plan, key, team);
+  }
+  const auto lacking = [&](std::span<const EdgeIndex> present) {
+    std::vector<EdgeIndex> absent;
+    for (const EdgeIndex degree : present) absent.push_back(others - degree);
+    return absent;
+  };
+  const Graph start = plan.start == nullptr ? Graph{} : complement(*plan.start, team);
+  if (plan.start != nullptr) plan.start = &start;
+  return complement(sparse_simple_graph({lacking(degrees.in), lacking(degrees.out)}, plan, key, team), team);
+}
+
+}  // namespace
+
+Erased configuration_graph(const SequenceView& sequence, const GraphPlan& plan, StreamKey key,
+                           Team& team) {
+  const Degrees degrees{sequence.in_degree, sequence.out_degree};
+  const bool paired = plan.kind == GraphKind::kMultigraph || plan.kind == GraphKind::kErased;
+  Graph graph = paired ? pair_stubs(degrees, substream(key, kEdges), team)
+                       : simple_graph(degrees, plan, substream(key, kEdges), team);
+  deal_weights(graph, sequence.stub_weights, substream(key, kWeights), team);
+  if (plan.kind == GraphKind::kErased) return erase_loops_and_parallels(std::move(graph), team);
+  return {std::move(graph)};
+}
+
+}  // namespace dcmrank

@@ -1,0 +1,116 @@
+#include "dcmrank/study/null.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "dcmrank/limit/pool_sums.hpp"
+#include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/ranking/transitions.hpp"
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kPlacesPerCheck = std::size_t{1} << 16;
+
+// How many of the rising values are at most `limit`, without a branch to mispredict.
+std::size_t count_up_to(std::span<const double> values, double limit) {
+  const double* base = values.data();
+  for (std::size_t size = values.size(); size > 1; size -= size / 2) {
+    base += static_cast<std::size_t>(base[size / 2 - 1] <= limit) * (size / 2);
+  }
+  return static_cast<std::size_t>(base - values.data()) + (*base <= limit ? 1 : 0);
+}
+
+class Recorder {
+ public:
+  Recorder(const NodeClasses& classes, std::size_t n_replicates, std::size_t n_workers)
+      : classes_(classes),
+        counts_(std::min(n_workers, n_replicates), Buffer<std::int64_t>(2 * classes.nodes.size(), 0)),
+        tally_{{}, {}, Buffer<double>(n_replicates * classes.size()), Buffer<double>(n_replicates * classes.size())} {}
+
+  // Takes rank_of(node) for up to `most` members of each class.
+  template <class RankOf>
+  void record(std::size_t replicate, std::size_t worker, std::size_t most, Team& team, const RankOf& rank_of) {
+    std::int64_t* reaching = counts_[worker].data();
+    std::int64_t* not_exceeding = reaching + classes_.nodes.size();
+    for (std::size_t c = 0; c < classes_.size(); ++c) {
+      const auto first = static_cast<std::size_t>(classes_.starts[c]);
+      const auto size = static_cast<std::size_t>(classes_.starts[c + 1]) - first;
+      const auto lower = classes_.lower.subspan(first, size);
+      const auto upper = classes_.upper.subspan(first, size);
+      const std::size_t taken = std::min(size, most);
+      const bool all_tied = lower.back() <= upper.front();
+      double sum = 0;
+      double rank = 0;
+      for (std::size_t place = first; place < first + taken; ++place) {
+        if (place % kPlacesPerCheck == 0) team.check();
+        sum += rank = rank_of(classes_.nodes[place]);
+        const std::size_t reached = all_tied && rank >= lower.back() ? size : count_up_to(lower, rank);
+        std::size_t exceeded = reached;
+        if (reached > 0 && upper[reached - 1] >= rank) {
+          exceeded = upper.front() >= rank ? 0 : std::ranges::lower_bound(upper, rank) - upper.begin();
+        }
+        if (reached > 0) ++reaching[first + reached - 1];
+        if (exceeded < size) ++not_exceeding[first + exceeded];
+      }
+      tally_.means[replicate * classes_.size() + c] = sum / static_cast<double>(taken);
+      tally_.examples[replicate * classes_.size() + c] = rank;
+    }
+  }
+
+  NullTally finish() && {
+    const std::size_t n_places = classes_.nodes.size();
+    tally_.reaching.assign(n_places, 0);
+    tally_.not_exceeding.assign(n_places, 0);
+    for (const Buffer<std::int64_t>& counts : counts_) {
+      for (std::size_t place = 0; place < n_places; ++place) {
+        tally_.reaching[place] += counts[place];
+        tally_.not_exceeding[place] += counts[n_places + place];
+      }
+    }
+    return std::move(tally_);
+  }
+
+ private:
+  const NodeClasses& classes_;
+  std::vector<Buffer<std::int64_t>> counts_;  // whole numbers, so any order of adding gives the same
+  NullTally tally_;
+};
+
+}  // namespace
+
+NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
+                       const NodeClasses& classes, const Batch& batch, Team& team) {
+  const EdgeIndex n_edges = std::reduce(sequence.in_degree.begin(), sequence.in_degree.end());
+  const bool chain = plan.graph.kind == GraphKind::kSimple;  // which one thread must run
+  const std::size_t n_workers = chain ? team.threads() : concurrent_replicates(static_cast<double>(n_edges), team);
+  const double norm = std::ranges::max(plan.damping);
+  Recorder recorder(classes, batch.count, n_workers);
+  for_each_replicate(batch.count, n_workers, team, [&](std::size_t index, std::size_t worker, Team& crew) {
+    const StreamKey key = substream(batch.key, batch.first + index);
+    const Graph graph = configuration_graph(sequence, plan.graph, key, crew).graph;
+    const bool erased = plan.graph.kind == GraphKind::kErased;
+    const auto renewed = erased ? pagerank_coefficients(out_strengths(graph, crew), plan.damping, crew) : Buffer<double>();
+    const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true};
+    const Buffer<double> ranks = solve(matrix, sequence.personalization, {}, plan.tol, crew).scores;
+    recorder.record(index, worker, ranks.size(), crew, [&](std::int64_t node) { return ranks[node]; });
+  });
+  return std::move(recorder).finish();
+}
+
+NullTally tally_trees(const SequenceView& sequence, std::span<const double> pool,
+                      std::size_t most_draws, const NodeClasses& classes, const Batch& batch, Team& team) {
+  PoolSums sums(pool.size(), true, batch.key);
+  sums.read(pool, std::accumulate(pool.begin(), pool.end(), 0.0) / static_cast<double>(pool.size()));
+  Recorder recorder(classes, batch.count, team.threads());
+  for_each_replicate(batch.count, team.threads(), team, [&](std::size_t index, std::size_t worker, Team& crew) {
+    Random random(substream(batch.key, batch.first + index));
+    recorder.record(index, worker, most_draws, crew, [&](std::int64_t node) {
+      return sequence.personalization[node] + sums.draw(static_cast<double>(sequence.in_degree[node]), random);
+    });
+  });
+  return std::move(recorder).finish();
+}
+
+}  // namespace dcmrank

@@ -1,0 +1,1 @@
+"""Text in rows and fields: its delimiter, its header, and its columns."""

@@ -1,0 +1,157 @@
+"""The cells of one column in one block, as text, node numbers and real numbers."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import Floats, Integers, shown
+from dcmrank._base.errors import InputError
+
+Cells = Any
+"""An int64 array if all are plain integers, else an Arrow array of strings."""
+Mask = NDArray[np.bool_]
+Blame = Callable[[int, str], InputError]
+"""Makes the error for a problem with the cell at an index."""
+
+NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_NUMBER = re.compile(NUMBER)
+_GROUPED = r"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$"
+
+
+def is_number(field: str) -> bool:
+    """Whether a field reads as a number, with a decimal point or comma."""
+    return len(field) < 400 and _NUMBER.fullmatch(field) is not None
+
+
+def as_text(cells: Cells) -> Any:
+    """An Arrow array of strings."""
+    import pyarrow as pa
+
+    return pa.array(cells).cast(pa.string()) if isinstance(cells, np.ndarray) else cells
+
+
+def cell(cells: Cells, index: int) -> str:
+    """The text of one cell."""
+    return str(cells[index] if isinstance(cells, np.ndarray) else cells[index].as_py())
+
+
+def equals(cells: Cells, value: str) -> Mask:
+    """Which cells hold exactly this text."""
+    if isinstance(cells, np.ndarray) and not is_number(value):
+        return np.zeros(len(cells), bool)
+    import pyarrow.compute as pc
+
+    return np.asarray(pc.equal(as_text(cells), value))
+
+
+def matches(cells: Cells, pattern: str) -> Mask:
+    """Which cells hold a match of the regular expression."""
+    import pyarrow.compute as pc
+
+    return np.asarray(pc.match_substring_regex(as_text(cells), pattern))
+
+
+def fill(cells: Cells, mask: Mask, value: str) -> Cells:
+    """The cells with this text in the masked places."""
+    if not mask.any():
+        return cells
+    import pyarrow.compute as pc
+
+    return pc.if_else(mask, value, as_text(cells))
+
+
+def require(good: Mask, blame: Blame, problem: Callable[[int], str]) -> None:
+    """Raise an error about the first cell that is not good."""
+    if not good.all():
+        index = int(np.argmin(good))
+        raise blame(index, problem(index))
+
+
+def whole_numbers(cells: Cells, what: str, blame: Blame) -> Integers:
+    """Integers, also where they are written as 007, 7.0 or 1e+05."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":
+        return cells
+    numbers = Numbers(what)
+    numbers.add(cells, blame)
+    values = numbers.finish()
+    good = (values == np.floor(values)) & (np.abs(values) < 2.0**53)
+    require(good, blame, lambda i: f"{what} {shown(cell(cells, i))} is not a whole number")
+    return values.astype(np.int64)
+
+
+def node_indices(numbers: Integers, n_nodes: int, blame: Blame) -> NDArray[np.uint32]:
+    """Indices from node numbers that count from 1."""
+    require(
+        (numbers >= 1) & (numbers <= n_nodes),
+        blame,
+        lambda i: f"node {numbers[i]} is outside the declared range 1 to {n_nodes}",
+    )
+    return (numbers - 1).astype(np.uint32)
+
+
+def joined(parts: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
+    """One array from many, copied part by part so that Ctrl-C is heard."""
+    result: NDArray[Any] = np.empty(sum(map(len, parts)), dtype)
+    end = 0
+    for part in parts:
+        end += len(part)
+        result[end - len(part) : end] = part
+    return result
+
+
+class Numbers:
+    """Collects a column of finite numbers. Only the whole column shows what a comma means."""
+
+    def __init__(self, what: str, delimiter: str = " ", advice: str = "") -> None:
+        self._what, self._advice = what, advice
+        self._parts: list[NDArray[Any]] = []
+        self._comma_is_decimal = delimiter == ";"
+        self._first_comma: tuple[Blame, int, str] | None = None
+        self._has_point = False
+
+    def add(self, cells: Cells, blame: Blame) -> None:
+        """Append cells, or an array of floats."""
+        values = cells if isinstance(cells, np.ndarray) else self._parse(cells, blame)
+        require(np.isfinite(values), blame, lambda i: self._not_a_number(cell(cells, i)))
+        self._parts.append(values)
+
+    def finish(self) -> Floats:
+        """All the numbers."""
+        if self._first_comma and (self._has_point or not self._comma_is_decimal):
+            blame, index, value = self._first_comma
+            raise blame(
+                index,
+                f"the comma in {self._what} {shown(value)} may mark decimals or thousands; "
+                "write all numbers with one kind of decimal mark and no thousands separator",
+            )
+        return joined(self._parts, np.float64)
+
+    def _parse(self, cells: Cells, blame: Blame) -> Floats:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        if not self._has_point:
+            self._has_point = bool(pc.any(pc.match_substring(cells, ".")).as_py())
+        try:
+            return np.asarray(cells.cast(pa.float64()))
+        except pa.ArrowInvalid:
+            cells = pc.utf8_trim_whitespace(cells)
+        require(matches(cells, f"^{NUMBER}$"), blame, lambda i: self._not_a_number(cell(cells, i)))
+        commas = matches(cells, ",")
+        if commas.any():
+            index = int(np.argmax(commas))
+            self._first_comma = self._first_comma or (blame, index, cell(cells, index))
+            self._comma_is_decimal |= bool((commas & ~matches(cells, _GROUPED)).any())
+        # Fortran writes its exponents with a D.
+        cells = pc.replace_substring(pc.ascii_lower(pc.replace_substring(cells, ",", ".")), "d", "e")
+        return np.asarray(pc.ascii_ltrim(cells, "+").cast(pa.float64()))
+
+    def _not_a_number(self, value: str) -> str:
+        problem = f"{shown(value)} is not a finite number" if value else "is missing"
+        if re.fullmatch(r"[0-9]{1,3}([,.'\s][0-9]{3})+([.,][0-9]+)?", value):
+            problem += " (remove its thousands separators)"
+        return f"{self._what} {problem}{self._advice}"

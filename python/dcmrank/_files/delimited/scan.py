@@ -1,0 +1,179 @@
+"""Split text into rows, block by block and on several threads."""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank import _core
+from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.resources import format_bytes
+from dcmrank._files.delimited.cells import Cells
+from dcmrank._files.text import Text
+
+BLOCK_BYTES = 2 << 20
+ANY_WIDTH = (1, 2**32 - 1)
+NO_WIDTH = (1, 0)
+
+_SAMPLE_BYTES = 1 << 20
+_SAMPLE_FIELDS = 10_000
+_SAMPLE_LINES = re.compile(rb"(?:[^\r\n]*+[\r\n]*+){0,300}+")
+_LINE_END = re.compile(rb"[\r\n]")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How lines are split; see text/split.hpp."""
+
+    delimiter: str = " "
+    braces: bool = False
+    marked_widths: tuple[int, int] = NO_WIDTH
+
+
+class Row(NamedTuple):
+    """A row of the sample from which a file's layout is judged."""
+
+    offset: int
+    fields: list[str]
+
+
+@dataclass
+class Block:
+    """Consecutive rows. Without chosen columns, column 0 holds all their fields in turn."""
+
+    text: Text
+    begin: int
+    columns: dict[int, Cells]
+    starts: NDArray[np.uint32]
+    widths: NDArray[np.uint32]
+    comment_starts: NDArray[np.uint32]
+    comment_widths: NDArray[np.uint32]
+
+    def offset(self, row: int) -> int:
+        """Where a row begins in the text."""
+        return self.begin + int(self.starts[row])
+
+    def error(self, row: int, problem: str) -> InputError:
+        """An error about a row."""
+        return self.text.error(self.offset(row), problem)
+
+    def field_error(self, index: int, problem: str) -> InputError:
+        """An error about the row with this one of all the block's fields."""
+        return self.error(int(np.cumsum(self.widths).searchsorted(index, "right")), problem)
+
+    def heads(self) -> NDArray[np.int64]:
+        """The index of each row's first field among all the block's fields."""
+        return np.cumsum(self.widths, dtype=np.int64) - self.widths
+
+
+def scan(
+    text: Text,
+    dialect: Dialect,
+    columns: Sequence[int] = (),
+    *,
+    begin: int = 0,
+    end: int | None = None,
+    threads: int = 1,
+) -> Iterator[Block]:
+    """The rows between two offsets, with the columns at these positions."""
+    data = np.frombuffer(text.data, np.uint8)[:end]
+    wanted = sorted(set(columns))
+
+    def split(first: int, last: int) -> Any:
+        return _split(data[first:], max(0, last - first), dialect, wanted)
+
+    ranges = list(pairwise(_cuts(text.data, begin, len(data))))
+    for (first, last), result in zip(ranges, _in_order(split, ranges, threads), strict=True):
+        # A cut inside a row, as at a quoted line break, shows when the block before runs over.
+        fields, rows, comments, stop, fault = result if first == begin else split(begin, last)
+        cells = dict(zip(wanted or [0], map(_as_cells, fields), strict=True))
+        yield Block(text, begin, cells, *rows, *comments)
+        begin += stop
+        _raise_fault(text, begin, fault)
+
+
+def sample_end(text: Text, begin: int) -> int:
+    """The end of the first few hundred lines."""
+    match = _SAMPLE_LINES.match(text.data, begin, begin + _SAMPLE_BYTES)
+    return match.end() if match else begin
+
+
+def sample_rows(text: Text, dialect: Dialect, begin: int) -> tuple[list[Row], int]:
+    """The first few hundred rows, and where they end."""
+    data = np.frombuffer(text.data, np.uint8)[begin:]
+    size = sample_end(text, begin) - begin
+    (cells,), (starts, widths), _, stop, fault = _split(data, size, dialect, [])
+    _raise_fault(text, begin + stop, fault)
+    rows, first = [], 0
+    for start, width in zip(starts.tolist(), widths.tolist(), strict=True):
+        last = first + min(width, _SAMPLE_FIELDS)
+        if isinstance(cells, tuple):
+            bounds = pairwise(cells[0][first : last + 1].tolist())
+            fields = [cells[1][left:right].tobytes().decode() for left, right in bounds]
+        else:
+            fields = list(map(str, cells[first:last].tolist()))
+        rows.append(Row(begin + start, fields))
+        first += width
+    return rows, begin + stop
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The fields of one line; none if its quotes do not match."""
+    try:
+        rows, _ = sample_rows(Text("", bytearray(line.encode())), Dialect(delimiter), 0)
+    except InputError:
+        return []
+    return rows[0].fields if rows else []
+
+
+def _split(data: NDArray[np.uint8], size: int, dialect: Dialect, wanted: list[int]) -> Any:
+    return _core.text.split(
+        data, size, dialect.delimiter, dialect.braces, dialect.marked_widths, wanted
+    )
+
+
+def _cuts(data: bytearray, begin: int, end: int) -> Iterator[int]:
+    """Offsets about a block apart, at line ends wherever there is one near."""
+    yield begin
+    for offset in range(begin + BLOCK_BYTES, end, BLOCK_BYTES):
+        match = _LINE_END.search(data, offset, min(offset + BLOCK_BYTES, end))
+        yield match.start() if match else offset
+    yield end
+
+
+def _in_order(split: Any, ranges: list[tuple[int, int]], threads: int) -> Iterator[Any]:
+    if threads == 1 or len(ranges) == 1:
+        yield from (split(*bounds) for bounds in ranges)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        submitted = (pool.submit(split, *bounds) for bounds in ranges)
+        ahead: deque[Future[Any]] = deque(islice(submitted, 2 * threads))
+        while ahead:
+            yield ahead.popleft().result()
+            ahead.extend(islice(submitted, 1))
+
+
+def _as_cells(column: Any) -> Cells:
+    if not isinstance(column, tuple):
+        return column
+    import pyarrow as pa
+
+    offsets, characters = column
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(characters)]
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
+
+
+def _raise_fault(text: Text, offset: int, fault: int) -> None:
+    if fault == _core.text.OPEN_QUOTE:
+        raise text.error(offset, "a quote is opened and not closed; is the file cut off?")
+    if fault == _core.text.LONG_ROW:
+        raise LimitError(
+            f"{text.place(offset)}: the line is longer than the limit of "
+            f"{format_bytes(_core.text.MAX_ROW_BYTES)}; break it up, or close its quote"
+        )

@@ -1,0 +1,115 @@
+"""The matrix of R = RM + Q, and the core's two ways to apply it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, as_number, shown
+from dcmrank._base.errors import InputError
+from dcmrank._base.progress import Report
+from dcmrank._base.resources import require_memory
+from dcmrank._graphs.graph import Graph, graph_from_indices
+
+ROUNDOFF = 2.0**-53
+_NO_START = np.zeros(0)
+_SAFE_STRENGTH = 1e100
+_VECTORS_PER_BLOCK = 8
+
+
+class Matrix(NamedTuple):
+    """M[i, j] is coefficients[i] times the weight of the edges from i to j."""
+
+    csr: _core.graph.Graph
+    coefficients: Floats
+    norm: float
+    """max |C| D, below 1."""
+    nonnegative: bool
+
+
+class Solution(NamedTuple):
+    """The ranks for each vector Q, and the L1 norm and the relative error bound of each."""
+
+    scores: Floats
+    norms: Floats
+    error_bounds: Floats
+    sweeps: int
+
+
+def solve(
+    matrix: Matrix,
+    personalization: Floats,
+    start: Floats | None,
+    tol: float,
+    threads: int,
+    report: Report | None,
+) -> Solution:
+    """Solves for one vector Q, or for each row."""
+    csr = matrix.csr
+    n_vectors = personalization.size // max(csr.n_nodes, 1)
+    per_node = 8 * n_vectors + 40 + 80 * (_VECTORS_PER_BLOCK if n_vectors > 3 else 1)
+    require_memory(
+        per_node * csr.n_nodes + 4 * (csr.n_edges + csr.weights.size),
+        f"ranking {csr.n_nodes:,} nodes and {csr.n_edges:,} edges",
+        "use fewer personalization vectors, or iterations=, which needs less",
+    )
+    guess = _NO_START if start is None else start
+    scores, *rest = _core.ranking.solve(matrix, personalization, guess, tol, threads, report)
+    return Solution(scores.reshape(personalization.shape), *rest)  # type: ignore[arg-type]
+
+
+def as_tolerance(tol: Any, least: float, norm: float) -> float:
+    """A tolerance that double precision can prove, which is `least` or more."""
+    tolerance = as_number(tol, "tol")
+    if tolerance <= 0:
+        raise InputError(f"tol must be positive, not {shown(tol)}")
+    if tolerance < least:
+        raise InputError(
+            f"tol={tolerance:g} is beyond double precision, which at damping {norm:.15g} cannot "
+            f"prove an error below {least * 1.05:.2g}; raise tol"
+        )
+    return min(tolerance, 0.5)
+
+
+def least_tolerance(matrix: Matrix) -> float:
+    """What rounding leaves within the solver's reach."""
+    return _core.ranking.least_tolerance(matrix.norm, matrix.csr.weights.size > 0)
+
+
+def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: int) -> Matrix:
+    """Each node passes on its damping, shared by absolute weight. Dangling nodes have C = 0."""
+    graph, strengths = with_safe_weights(graph, threads)
+    coefficients = _core.ranking.pagerank_coefficients(strengths, damping, threads)
+    norm = damping.item() if damping.size == 1 else float(damping.max(initial=0))
+    return Matrix(graph._csr, coefficients, norm, nonnegative)
+
+
+def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:
+    """A graph with the same shares of weight, whose sums can be inverted, and those sums."""
+    strengths = _core.ranking.out_strengths(graph._csr, threads)
+    if graph.weights is None:
+        return graph, strengths
+    tiny = (strengths > 0) & (strengths < 1 / _SAFE_STRENGTH)
+    if strengths.max() < _SAFE_STRENGTH and not tiny.any():
+        return graph, strengths
+    sources, targets = graph.edges()
+    largest = np.zeros(graph.n_nodes)
+    np.maximum.at(largest, sources, np.abs(graph.weights))
+    with np.errstate(under="ignore"):
+        weights = np.ldexp(graph.weights, -np.frexp(largest)[1][sources])
+    graph = graph_from_indices(graph._labels, sources, targets, weights, threads)
+    return graph, _core.ranking.out_strengths(graph._csr, threads)
+
+
+def contraction(coefficients: Floats, weight_out: Any) -> float:
+    """max |C| D, which must be below 1 for the ranks to exist."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        passed_on = np.abs(coefficients) * weight_out
+    if not (norm := float(passed_on.max(initial=0))) < 1:
+        node = int(np.argmax(passed_on))
+        raise InputError(
+            f"max |C| D must be below 1, but node {node} has coefficient "
+            f"{shown(coefficients[node])} and out-degree {shown(weight_out[node])}, "
+            f"which gives {passed_on[node]:.6g}; use smaller coefficients"
+        )
+    return norm

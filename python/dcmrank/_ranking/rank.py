@@ -1,0 +1,92 @@
+"""The paper's general ranking: R = RM + Q."""
+
+from typing import Any
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, as_count
+from dcmrank._base.errors import InputError
+from dcmrank._base.progress import Progress, tracking
+from dcmrank._base.resources import resolve_threads
+from dcmrank._graphs.convert import as_graph
+from dcmrank._ranking.matrix import Matrix, as_tolerance, contraction, least_tolerance, solve
+from dcmrank._ranking.result import Ranking
+from dcmrank._ranking.vectors import as_node_values
+
+# A first guess this many times larger than Q is no help, and could overflow.
+_WILD_START = 2.0**80
+
+
+def rank(
+    graph: Any,
+    coefficients: Any,
+    personalization: Any,
+    *,
+    start: Any = 1.0,
+    tol: float = 1e-10,
+    iterations: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Ranking:
+    """Solve R = RM + Q, where M[i, j] is C[i] times the number (or weight) of edges from i to j.
+
+    `coefficients` (C), `personalization` (Q) and `start` (r0) are each a number, an array in the
+    order of the labels, or a dict by label, and may be negative. A 2-D array holds several Q.
+
+    The result is within `tol` of R in L1, relative to its own norm. With `iterations=k` it is
+    instead the k-th power iterate from `start`. In a solve, a `start` that is not a single number
+    is a first guess.
+
+    Raises `InputError` unless max |C| D < 1 and all values are finite, and `ConvergenceError` if
+    `tol` cannot be proven. Costs some tens of passes over the edges, and a copy of them.
+    """
+    graph, threads = as_graph(graph), resolve_threads(threads)
+    labels = graph._labels
+    shares = as_node_values(coefficients, labels, "coefficients")
+    norm = contraction(shares, _core.ranking.out_strengths(graph._csr, threads))
+    lowest_weight = 0 if graph.weights is None else graph.weights.min()
+    matrix = Matrix(graph._csr, shares, norm, bool(min(shares.min(initial=0), lowest_weight) >= 0))
+    many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
+    given = np.asarray(personalization) if many else [personalization]
+    own = np.array([as_node_values(row, labels, "personalization") for row in given])
+    own = own.reshape(len(given), len(labels))
+    first = np.tile(as_node_values(start, labels, "start"), (len(own), 1))
+
+    with tracking(progress, "Ranking") as report, np.errstate(over="ignore", under="ignore"):
+        if iterations is None:
+            tol = as_tolerance(tol, least_tolerance(matrix), norm)
+            exponents = _exponents(own)
+            guess = np.ldexp(first, -exponents)
+            cold = np.isscalar(start) or np.abs(guess).max(initial=0) > _WILD_START
+            scores, _, bounds, passes = solve(
+                matrix, np.ldexp(own, -exponents), None if cold else guess, tol, threads, report
+            )
+        else:
+            passes = as_count(iterations, "iterations")
+            exponents = _exponents(np.hstack([own, first]))
+            own, scores = np.ldexp(own, -exponents), np.ldexp(first, -exponents)
+            bounds = np.zeros(len(own))
+            for row, q in enumerate(own):
+                scores[row] = _core.ranking.iterate(
+                    matrix, q, [], scores[row], passes, threads, report
+                )
+                bounds[row] = _core.ranking.error_bound(matrix, q, scores[row], threads)
+        ranks = np.ldexp(scores, exponents)
+    if not np.isfinite(ranks).all():
+        raise InputError("the ranks are too large for double precision; scale personalization down")
+    bound = bounds.max(initial=0) + _underflow(scores, np.ldexp(ranks, -exponents))
+    if iterations is None and bound > tol:
+        raise InputError("the ranks are too small for double precision; scale personalization up")
+    return Ranking(ranks if many else ranks[0], bound, passes, labels)
+
+
+def _exponents(rows: Floats) -> Any:
+    """The core works near 1, and a power of two takes each row there without rounding."""
+    return np.frexp(np.abs(rows).max(axis=1, keepdims=True, initial=0))[1]
+
+
+def _underflow(scores: Floats, returned: Floats) -> float:
+    """The relative error that scaling back has added."""
+    lost = np.abs(scores - returned).sum(axis=1)
+    return float(np.max(2 * lost[lost > 0] / np.abs(scores[lost > 0]).sum(axis=1), initial=0))
