@@ -1,3 +1,6 @@
+#include <pybind11/complex.h>
+
+#include "dcmrank/limit/generating.hpp"
 #include "dcmrank/limit/independent.hpp"
 #include "dcmrank/limit/joint.hpp"
 #include "dcmrank/limit/pool.hpp"
@@ -44,10 +47,18 @@ Array<double> pool(const Branching& branching, std::size_t generations, double s
   }));
 }
 
+Array<std::complex<double>> generating(const Array<std::int64_t>& counts, const Array<double>& masses,
+                                       const Array<std::complex<double>>& points, unsigned threads) {
+  return to_array(run_kernel(threads, py::none(), [&](Team& team) {
+    return generating_function(as_span(counts), as_span(masses), as_span(points), team);
+  }));
+}
+
 }  // namespace
 
 void bind_limit(py::module_ module) {
   py::class_<Branching>(module, "Branching").def("trees", &trees).def("pool", &pool);
+  module.def("generating_function", &generating);
   module.def("independent", &independent);
   module.def("joint", &joint, py::keep_alive<0, 1>());
 }

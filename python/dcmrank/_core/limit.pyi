@@ -1,4 +1,7 @@
-from dcmrank._base.checks import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
 from dcmrank._models.sequence import DegreeSequence
 
@@ -41,3 +44,4 @@ def independent(
     /,
 ) -> Branching: ...
 def joint(sequence: DegreeSequence, /) -> Branching: ...
+def generating_function(counts: Integers, masses: Floats, points: NDArray[np.complex128], threads: int, /) -> NDArray[np.complex128]: ...

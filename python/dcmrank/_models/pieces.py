@@ -9,6 +9,8 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.checks import Floats
 
+_POINTS_PER_RANGE = 4
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -48,6 +50,16 @@ class Pieces:
         return Pieces(
             self.lows[kept], self.highs[kept], masses[kept] / masses.sum(), True, exponent
         )
+
+    def points(self) -> tuple[Floats, Floats]:
+        """Rising values and masses with the same mean: a few evenly spaced for each range."""
+        counts = np.where(self.highs > self.lows, _POINTS_PER_RANGE, 1)
+        piece = np.repeat(np.arange(len(counts)), counts)
+        place = np.arange(len(piece)) - np.repeat(np.cumsum(counts) - counts, counts)
+        values = self.lows[piece] + (self.highs - self.lows)[piece] * (place + 0.5) / counts[piece]
+        if self.remainder_exponent > 1:
+            values[-1] /= 1 - 1 / self.remainder_exponent
+        return values, (self.masses / counts)[piece]
 
     def digest(self) -> str:
         """A short name for a table that has no better one."""

@@ -1,0 +1,1 @@
+"""The law of a rank in a large random graph, computed without the graph."""

@@ -1,0 +1,165 @@
+"""The iteration: scale R by C on a logarithmic grid, and compound it through N on even ones.
+
+It starts from the exact mean, which every step keeps. A coarse pass does most of the steps and
+shows where the mass lies; a fine pass ends the work; and a last one at half the resolution
+measures what the grids still cost.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from dcmrank._base.checks import Floats
+from dcmrank._base.errors import ConvergenceError, InputError
+from dcmrank._limit.curve import Curve, FarTail
+from dcmrank._limit.forms import IndependentForm
+from dcmrank._limit.lattice.atoms import find_atoms, sharpen
+from dcmrank._limit.lattice.compound import LADDER_RATIO, NOISE, Compound, Rung
+from dcmrank._limit.lattice.grids import LogGrid, Points, Scaling
+from dcmrank._limit.tail import find_tail
+from dcmrank._models.law import Law
+
+_COARSE, _FINE = 2048, 32768
+_FINE_IN_TAIL = 8
+_LOWEST_RUNG, _HIGHEST_RUNG = -7, 11
+_BULK = 2e-3
+_TRUSTED = 1e-9
+_SETTLED = 1e-5
+_MOST_STEPS = 3000
+_FACTOR_RANGE = 1e4
+
+
+class _Pass:
+    """The recursion at one resolution."""
+
+    def __init__(self, form: IndependentForm, ladder: list[Rung], size: int, threads: int) -> None:
+        self.form, self.size, self.threads = form, size, threads
+        factor_grid, factor = _factor_law(form, 2 / size)
+        least, top = float(form.personalization.pieces.lows[0]), ladder[-1].end
+        # Large ranks come back through small C, so what leaves the ladder goes on as a power tail.
+        self._exponent = _heaviest(form.in_degree, form.personalization)
+        beyond = top * np.geomspace(1, _FACTOR_RANGE / 10 / max(form.mean_c, 1e-6), 2000)
+        self._beyond_shares = -np.diff(np.append((beyond[:-1] / top) ** -self._exponent, 0.0))
+        self._beyond = beyond[:1] if math.isinf(self._exponent) else np.sqrt(beyond[1:] * beyond[:-1])
+        self.grid = LogGrid.spanning(max(least, ladder[0].step), least + self._beyond[-1], 2 / size)
+        self._scaling = Scaling(self.grid, factor_grid, factor)
+        self.compound = Compound(form.in_degree, form.personalization, self._scaling.grid.values, ladder, threads)
+        self._values = least + np.concatenate([self.compound.nodes, self._beyond])
+        self._placement = self.grid.locate(self._values)
+
+    def settle(self, law: Points, goal: float, most_steps: int) -> tuple[Points, Floats, float]:
+        """Iterates from `law`. Returns the last law in two forms, and the change still to come."""
+        masses, above = self.grid.spread(law), np.ones(len(self.compound.nodes))
+        change = left = math.inf
+        for _ in range(most_steps):
+            before, above = above, self.compound.above(self._scaling.apply(masses))
+            # Any mass gained or lost here would grow by E[N] in each step.
+            beyond = above[-1] * self._beyond_shares[: len(self._beyond)]
+            law = Points(self._values, np.concatenate([-np.diff(above, prepend=1.0), beyond]))
+            masses = self._placement.spread(law.masses)
+            # In the tail a change counts relative to the probability there.
+            scale = np.clip(100 * above, 1e3 * _TRUSTED, 1)
+            last, change = change, float(np.max(np.abs(above - before) / scale))
+            rate = min(max(change / last, 0.3), max(self.form.mean_cn, 0.3)) if last else 0.0
+            if not (left := change * rate / (1 - rate)) >= goal:
+                break
+        return law, above, left
+
+    def root(self, law: Points, ladder: list[Rung]) -> tuple[Compound, Floats]:
+        """The last step, from the law of the other nodes to that of the root."""
+        terms = self._scaling.grid.values
+        compound = Compound(self.form.root_in_degree, self.form.root_own, terms, ladder, self.threads)
+        return compound, compound.above(self._scaling.apply(self.grid.spread(law)))
+
+
+def solve_lattice(form: IndependentForm, threads: int) -> tuple[Curve, float]:
+    """The law of R, and an estimate of the largest error of its distribution function."""
+    if form.variance <= (1e-13 * form.mean) ** 2:
+        return Curve(np.full(2, form.mean), np.array([1.0, 0.0])), 0.0
+    law = Points(np.array([form.personalization.mean / (1 - form.mean_cn)]), np.ones(1))
+    ladder = _full_ladder(form, form.in_degree, form.personalization)
+    coarse = _Pass(form, ladder, _COARSE, threads)
+    law, above, _ = coarse.settle(law, 10 * _SETTLED, _MOST_STEPS)
+    ladder = _refined(coarse.compound, above)
+    root_ladder = _refined(*coarse.root(law, _full_ladder(form, form.root_in_degree, form.root_own)))
+    atoms, curves, left = find_atoms(form), [], 0.0
+    for shrink, steps in ((1, _MOST_STEPS // 10), (2, 2)):
+        fine = _Pass(form, _shrunk(ladder, shrink), _FINE // shrink, threads)
+        law, _, change = fine.settle(law, _SETTLED, steps)
+        left = left or change
+        curves.append(_curve(form, *fine.root(law, _shrunk(root_ladder, shrink)), atoms, fine.size))
+    if not left < 100 * _SETTLED:
+        raise ConvergenceError(
+            f"the limit law was still moving by {left:.2g} after {_MOST_STEPS:,} steps; "
+            "lower the damping, or use method='pool'"
+        )
+    return curves[0], curves[0].distance(curves[1]) + left
+
+
+def _heaviest(*laws: Law) -> float:
+    return min(law.tail_exponent or math.inf for law in laws)
+
+
+def _factor_law(form: IndependentForm, step: float) -> tuple[LogGrid, Floats]:
+    """The law of C = zeta / D."""
+    degrees, masses = form.biased_degree.points()
+    typical = form.biased_degree.moment(-1)
+    grid = LogGrid.spanning(max(1 / degrees[-1], typical / _FACTOR_RANGE), 1 / degrees[0], step)
+    zeta = Points(*form.damping.pieces.points())
+    high = max(zeta.values[-1], 1e-100)
+    zeta_grid = LogGrid.spanning(max(zeta.values[0], high / _FACTOR_RANGE), high, step)
+    scaling = Scaling(grid, zeta_grid, zeta_grid.spread(zeta))
+    return scaling.grid, scaling.apply(grid.spread(Points(1 / degrees, masses)))
+
+
+def _full_ladder(form: IndependentForm, count: Law, own: Law) -> list[Rung]:
+    """The mean lies in the middle of a rung, where a narrow law is resolved best."""
+    mean = own.mean - own.pieces.lows[0] + count.mean * form.mean_x or own.mean or 1.0
+    return [Rung(2 * mean * LADDER_RATIO**k, _COARSE) for k in range(_LOWEST_RUNG, _HIGHEST_RUNG + 1)]
+
+
+def _refined(compound: Compound, above: Floats) -> list[Rung]:
+    """Drops the rungs that hold nothing, and gives those of the bulk the most nodes."""
+    ends = np.array([rung.end for rung in compound.ladder])
+    at_ends = above[np.searchsorted(compound.nodes, ends * (1 - 1e-9)) - 1]
+    held = -np.diff(at_ends, prepend=above[0])
+    last = min(int(np.sum(np.minimum.accumulate(at_ends) > NOISE)), len(ends) - 1)
+    first = min(int(np.sum(np.cumsum(held) < _BULK)), last)
+    held[first] = 1
+    sizes = np.where(held > _BULK, _FINE, _FINE // _FINE_IN_TAIL)
+    return [Rung(float(ends[k]), int(sizes[k])) for k in range(first, last + 1)]
+
+
+def _shrunk(ladder: list[Rung], factor: int) -> list[Rung]:
+    return [Rung(rung.end, rung.size // factor) for rung in ladder]
+
+
+def _curve(form: IndependentForm, compound: Compound, above: Floats, atoms: Points, size: int) -> Curve:
+    knots = compound.least + np.append(0.0, compound.nodes + compound.widths / 2)
+    offsets = atoms.values - compound.least
+    cells = np.maximum(np.searchsorted(compound.nodes, offsets, side="right") - 1, 0)
+    blur = 4 * compound.widths[cells] + 8 * offsets / size
+    knots, above = sharpen(knots, np.append(1.0, above), atoms, blur)
+    above = np.clip(np.minimum.accumulate(above), 0, 1)
+    exponent = _heaviest(form.in_degree, form.personalization, form.root_in_degree, form.root_own)
+    if math.isinf(exponent):
+        end = min(int(np.sum(above > NOISE)), len(above) - 1)
+        return Curve(knots[: end + 1], np.append(above[:end], 0.0))
+    end = min(int(np.sum(above > _TRUSTED)), int(np.searchsorted(knots, knots[-1] / 2)) + 1)
+    curve = Curve(knots[:end], above[:end])
+    return Curve(curve.knots, curve.above, _far_tail(form, curve, exponent))
+
+
+def _far_tail(form: IndependentForm, curve: Curve, exponent: float) -> FarTail:
+    start, above = float(curve.knots[-1]), float(curve.above[-1])
+    with suppress(InputError):
+        tail = find_tail(form)
+        excess, fading = above - tail.sf(start), exponent + min(1, exponent - 1)
+        if excess > above / 3:
+            # A light part of the law still dominates, and falls faster than any correction would.
+            near = np.array([0.9 * start])
+            earlier = float(curve.sf(near)[0] - tail.sf(near)[0])
+            fading = max(fading, math.log(max(earlier / excess, 1)) / -math.log(0.9))
+        return FarTail(start, tail, excess, fading)
+    return FarTail(start, None, above, exponent)

@@ -1,0 +1,103 @@
+"""Samples of the limit, by trees or from a pool."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dcmrank._base.checks import Floats
+from dcmrank._base.errors import LimitError
+from dcmrank._base.progress import Report
+from dcmrank._base.resources import require_memory
+from dcmrank._base.seeds import stream_key
+from dcmrank._limit.forms import Form
+from dcmrank._runs.batches import run_batches
+from dcmrank._runs.checkpoint import Arrays
+
+MAX_NODES = 5e10
+POOL_SIZE = 1 << 18
+MOST_GENERATIONS = 10_000
+_SAMPLES_PER_POOL = 1 << 20
+_NODES_PER_BATCH = 2e8
+# Scaling a pool to its mean would move the atoms, so the last generations are left as drawn.
+_FREE_GENERATIONS = 2
+_FORGOTTEN = {"pool": 1e-4, "tree": 1e-3}
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """One way to draw from a form."""
+
+    form: Form
+    method: str
+    generations: int
+    start: float
+    seed: int
+    max_nodes: float = MAX_NODES
+    pool_size: int = POOL_SIZE
+    stubs: bool = False
+    """Whether a pool gives X in place of R."""
+
+    @staticmethod
+    def converged(form: Form, method: str, seed: int, **options: Any) -> "Sampling":
+        """Deep enough to stand for the limit, from a start that makes the mean exact."""
+        start = form.mean_x / form.mean_c if abs(form.mean_c) > 1e-9 else 1.0
+        # With the mean right, an error shrinks in every norm that it has.
+        order = 1 + 0.9 * (form.moment_order - 1)
+        rate = max(min(form.contraction(1), form.contraction(order) ** (1 / order)), 1e-9)
+        generations = math.ceil(math.log(_FORGOTTEN[method]) / math.log(min(rate, 1 - 1e-12))) + 1
+        if generations > MOST_GENERATIONS:
+            raise LimitError(
+                f"this law needs {generations:,} generations to forget its start, and the limit "
+                f"is {MOST_GENERATIONS:,}; lower the damping, or sample a given number of generations"
+            )
+        return Sampling(form, method, generations, start, seed, **options)
+
+    def draw(self, size: int, threads: int | None, executor: Any, report: Report | None) -> Floats:
+        """The same bits on any threads and any executor."""
+        require_memory(9 * size, f"a sample of {size:,} ranks", "draw fewer")
+        if self.generations == 0:
+            return np.full(size, self.start)
+        per_batch = _SAMPLES_PER_POOL
+        if self.method == "tree":
+            nodes = tree_size(self.form, self.generations)
+            if nodes * size > self.max_nodes:
+                raise LimitError(
+                    f"{size:,} trees of {self.generations} generations have about "
+                    f"{nodes * size:.3g} nodes, over the budget of {self.max_nodes:.3g}; "
+                    "use method='pool' or fewer generations, or raise max_nodes"
+                )
+            per_batch = int(min(max(_NODES_PER_BATCH / nodes, 64), per_batch))
+
+        def fold(state: Arrays, index: int, batch: Arrays) -> None:
+            state["ranks"][index * per_batch : (index + 1) * per_batch] = batch["ranks"]
+
+        shared, state = (self, size, per_batch), {"ranks": np.empty(size)}
+        run_batches(
+            _draw_batch, shared, -(-size // per_batch), fold, state, threads=threads, executor=executor, report=report
+        )
+        return state["ranks"]
+
+    def _pinned_means(self) -> Floats:
+        means = np.empty(max(self.generations - _FREE_GENERATIONS, 0))
+        mean = self.form.mean_c * self.start
+        for level in range(len(means)):
+            means[level], mean = mean, self.form.mean_cq + self.form.mean_cn * mean
+        return means
+
+
+def tree_size(form: Form, generations: int) -> float:
+    """The mean number of nodes in a tree."""
+    with np.errstate(over="ignore"):
+        return 1 + form.root_offspring * float(np.sum(form.mean_offspring ** np.arange(generations)))
+
+
+def _draw_batch(shared: tuple[Sampling, int, int], index: int, threads: int, report: Report | None) -> Arrays:
+    plan, size, per_batch = shared
+    form, count = plan.form, min(per_batch, size - index * per_batch)
+    run = count, stream_key(plan.seed, plan.method, plan.pool_size, index), threads, report
+    if plan.method == "tree":
+        return {"ranks": form.native.trees(plan.generations, plan.start, plan.max_nodes, *run)}
+    pool = plan.pool_size, form.mean_offspring, plan._pinned_means(), plan.stubs
+    return {"ranks": form.native.pool(plan.generations, plan.start, *pool, *run)}
