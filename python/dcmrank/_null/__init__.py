@@ -1,0 +1,1 @@
+"""Which nodes rank higher or lower than their degrees explain."""

@@ -1,0 +1,82 @@
+"""Nodes with the same attributes are exchangeable under the null, so their replicates are pooled."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._models.sequence import DegreeSequence
+
+REPLICATE_TOLERANCE = 1e-7
+# Ranks this close are one value that two solves reached: a hundred times their tolerance.
+_TIE = 100 * REPLICATE_TOLERANCE
+
+
+@dataclass(frozen=True)
+class NodeClasses:
+    """Class c has the places starts[c] .. starts[c + 1] - 1, by rising observed rank."""
+
+    starts: Integers
+    nodes: Integers
+    """The node at each place."""
+    lower: Floats
+    upper: Floats
+    """A rank from `lower` to `upper` ties with the observed rank at that place."""
+
+    @staticmethod
+    def group(attributes: list[NDArray[Any]], observed: Floats) -> "NodeClasses":
+        """Nodes that agree in every attribute form a class."""
+        varying = [column for column in attributes if (column != column[0]).any()]
+        nodes = np.lexsort([observed, *varying]).astype(np.int64)
+        differs = np.zeros(len(nodes) - 1, bool)
+        for column in varying:
+            differs |= column[nodes[1:]] != column[nodes[:-1]]
+        starts = np.concatenate([[0], np.flatnonzero(differs) + 1, [len(nodes)]]).astype(np.int64)
+        ranks, floor = observed[nodes], REPLICATE_TOLERANCE * observed.mean()
+        return NodeClasses(starts, nodes, ranks * (1 - _TIE) - floor, ranks * (1 + _TIE) + floor)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def sizes(self) -> Integers:
+        """The number of nodes in each class."""
+        return np.diff(self.starts)
+
+    def by_node(self, per_class: NDArray[Any]) -> NDArray[Any]:
+        """Each node's entry, from one for each class."""
+        return self._in_node_order(np.repeat(per_class, self.sizes))
+
+    def null_counts(self, reaching: Integers, not_exceeding: Integers) -> tuple[Integers, Integers]:
+        """For each node, how many null ranks of its class were at least, and at most, its own."""
+        begins, ends = np.repeat(self.starts[:-1], self.sizes), np.repeat(self.starts[1:], self.sizes)
+        high, low = (np.append(0, np.cumsum(counts)) for counts in (reaching, not_exceeding))
+        return self._in_node_order(high[ends] - high[:-1]), self._in_node_order(low[1:] - low[begins])
+
+    def observed_counts(self, observed: Floats) -> tuple[Integers, Integers]:
+        """The same among the observed ranks of its class, its own included."""
+        # Complex numbers sort by their real part first.
+        classes = np.repeat(np.arange(len(self)), self.sizes)
+        keys = classes + 1j * observed[self.nodes]
+        high = self.starts[classes + 1] - np.searchsorted(keys, classes + 1j * self.lower)
+        low = np.searchsorted(keys, classes + 1j * self.upper, side="right") - self.starts[classes]
+        return self._in_node_order(high), self._in_node_order(low)
+
+    def _in_node_order(self, per_place: NDArray[Any]) -> NDArray[Any]:
+        values = np.empty_like(per_place)
+        values[self.nodes] = per_place
+        return values
+
+
+def weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:
+    """A number for each node that is the same where the shares on the outbound stubs are."""
+    if not sequence._stub_weights.size:
+        return np.zeros(sequence.n_nodes, np.uint64)
+    shares = np.repeat(sequence.coefficients, sequence.out_degree) * sequence._stub_weights
+    bits = shares.view(np.uint64)
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(multiplier)
+    totals = np.append(np.uint64(0), np.cumsum(bits ^ (bits >> np.uint64(32))))
+    return np.diff(totals[np.append(0, np.cumsum(sequence.out_degree))])

@@ -1,0 +1,70 @@
+"""Figures in one style, made without pyplot so that the user's own figures are left alone."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from dcmrank._base.checks import Floats
+
+# Okabe and Ito's colours, which colour-blind readers tell apart. Line styles differ as well.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+LINES = ("-", "--", "-.", ":")
+LIMIT = {"color": "black", "linewidth": 1.3, "zorder": 3}
+_POINTS_PER_CURVE = 400
+
+
+def new_figure(panels: int = 1, size: tuple[float, float] = (6.4, 4.2)) -> tuple[Any, list[Any]]:
+    """A figure, and its axes from left to right. `size` is that of one panel, in inches."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(size[0] * panels, size[1]), layout="constrained")
+    axes = list(figure.subplots(1, panels, squeeze=False)[0])
+    for one in axes:
+        one.spines[["top", "right"]].set_visible(False)
+        one.grid(color="0.92", linewidth=0.7)
+        one.set_axisbelow(True)
+    return figure, axes
+
+
+def series(index: int) -> dict[str, Any]:
+    """The look of the index-th curve."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": LINES[index % len(LINES)], "linewidth": 1.8}
+
+
+def finish(axes: Any, title: str, x_label: str, y_label: str, legend: str | None = "best") -> None:
+    """Names the axes and adds the legend."""
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_title(title, loc="left", fontsize=11)
+    if legend and axes.get_legend_handles_labels()[0]:
+        axes.legend(loc=legend, frameon=False, fontsize=9)
+
+
+def bulk(samples: list[Floats], share: float = 0.02) -> Floats:
+    """Even points over the range that holds all but the extremes of each sample."""
+    low = min(np.quantile(sample, share / 10) for sample in samples)
+    high = max(np.quantile(sample, 1 - share) for sample in samples)
+    margin = 0.04 * (high - low) or 0.05 * abs(high) or 1
+    return np.linspace(low - margin, high + margin, _POINTS_PER_CURVE)
+
+
+def draw_cdf(axes: Any, sample: Floats, points: Floats, label: str, look: dict[str, Any]) -> None:
+    """An empirical distribution function, at a size that does not grow with the sample."""
+    axes.plot(points, np.searchsorted(np.sort(sample), points, "right") / len(sample), label=label, **look)
+
+
+def draw_tail(axes: Any, sample: Floats, label: str, look: dict[str, Any], least: float = 0) -> None:
+    """The share of a sample that is at least x, on logarithmic axes and down to `least`."""
+    values = np.sort(sample[sample > 0])
+    if len(values):
+        first = min(max(least * len(sample), 1), len(values))
+        points = np.unique(values[-np.geomspace(first, len(values), _POINTS_PER_CURVE).astype(int)])
+        shares = (len(values) - np.searchsorted(values, points)) / len(sample)
+        axes.loglog(points, shares, label=label, drawstyle="steps-pre", **look)
+
+
+def to_png(figure: Any, dots_per_inch: int = 150) -> bytes:
+    """The picture."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dots_per_inch, metadata={"Software": None})
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""The numerical studies of the paper: its experiment, the coupling time, and the tail."""

@@ -1,0 +1,105 @@
+"""What the studies share: the paper's model, sizes, and replicates in batches."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dcmrank import __version__, _core
+from dcmrank._base.checks import as_count, shown
+from dcmrank._base.errors import InputError
+from dcmrank._base.output import PathLike
+from dcmrank._base.progress import Report
+from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._models.model import Model
+from dcmrank._models.zeta_poisson import ZetaPoisson
+from dcmrank._runs.batches import run_batches
+from dcmrank._runs.checkpoint import Arrays, Checkpoint
+
+PAPER = {"alpha": 1.5, "beta": 2.5, "mean": 2.0, "damping": 0.3}
+_NODES_PER_BATCH = 1 << 21
+
+Kernel = Callable[[Any, _core.study.Batch, int, Report | None], Arrays]
+
+
+def as_model(model: Any) -> Model:
+    """The given model, or that of section 7.1."""
+    if model is None:
+        degrees = (ZetaPoisson(PAPER[name], PAPER["mean"]) for name in ("alpha", "beta"))
+        return Model(next(degrees), next(degrees), PAPER["damping"])
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Model, or None for the paper's, not {shown(model)}")
+    return model
+
+
+def as_sizes(sizes: Any, bytes_per_node: float, threads: int | None) -> tuple[int, ...]:
+    """Distinct, rising numbers of nodes, of which the largest fits in memory."""
+    given = sizes if isinstance(sizes, Iterable) and not isinstance(sizes, str) else [sizes]
+    counts = sorted({as_count(size, "a size", minimum=1) for size in given})
+    if not counts:
+        raise InputError("sizes must hold at least one number of nodes")
+    require_memory(
+        bytes_per_node * counts[-1] * min(resolve_threads(threads), 2),
+        f"a replicate of {counts[-1]:,} nodes",
+        "use smaller sizes, or limit_law, which needs no graph",
+    )
+    as_count(counts[-1], "a size", maximum=_core.graph.MAX_NODES)
+    return tuple(counts)
+
+
+def header(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The start of every summary."""
+    return {"version": __version__, "seed": parameters["seed"], "parameters": dict(parameters)}
+
+
+@dataclass(frozen=True)
+class Case:
+    """Replicates of one kind: what the kernel needs, its random stream, and its size."""
+
+    arguments: Any
+    key: int
+    n_nodes: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """Where replicates run, and who hears of them."""
+
+    threads: int | None
+    executor: Any
+    checkpoint: PathLike | None
+    report: Report | None
+
+    def sample(
+        self, kernel: Kernel, cases: list[Case], samples: int, columns: tuple[str, ...], parameters: Mapping[str, Any]
+    ) -> Arrays:
+        """For each column of the kernel, an array with a row a case and an entry a replicate."""
+        require_memory(24 * len(columns) * len(cases) * samples, f"keeping {samples:,} samples", "draw fewer")
+        batches = []
+        for row, case in enumerate(cases):
+            size = min(max(_NODES_PER_BATCH // case.n_nodes // 8 * 8, 8), 4096)
+            batches += [(row, first, min(size, samples - first)) for first in range(0, samples, size)]
+
+        def fold(state: Arrays, index: int, batch: Arrays) -> None:
+            row, first, count = batches[index]
+            for name in columns:
+                state[name][row, first : first + count] = batch[name]
+
+        state = {name: np.zeros((len(cases), samples)) for name in columns}
+        return self.fold(_run_batch, (kernel, cases, batches), len(batches), fold, state, parameters)
+
+    def fold(self, work: Any, shared: Any, n_batches: int, fold: Any, state: Arrays, parameters: Mapping[str, Any]) -> Arrays:
+        """`run_batches`, with a checkpoint that belongs to these parameters."""
+        saved = None if self.checkpoint is None else Checkpoint(self.checkpoint, parameters)
+        return run_batches(
+            work, shared, n_batches, fold, state,
+            threads=self.threads, executor=self.executor, report=self.report, checkpoint=saved,
+        )
+
+
+def _run_batch(shared: Any, index: int, threads: int, report: Report | None) -> Arrays:
+    kernel, cases, batches = shared
+    row, first, count = batches[index]
+    result: Arrays = kernel(cases[row].arguments, _core.study.Batch(cases[row].key, first, count), threads, report)
+    return result

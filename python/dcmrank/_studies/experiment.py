@@ -1,0 +1,189 @@
+"""Section 7.1 of the paper: the rank of one node, in three approximations and in the limit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, as_count, as_number, shown
+from dcmrank._base.errors import LimitError, UnknownLabelError, warn
+from dcmrank._base.output import PathLike, to_json
+from dcmrank._base.progress import Progress, Report, portion, tracking
+from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._files.results import write_folder
+from dcmrank._generate.coupling import default_generations, room_for_tree
+from dcmrank._limit.law import limit_law
+from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
+from dcmrank._models.model import Model
+from dcmrank._plots.style import to_png
+from dcmrank._ranking.matrix import as_tolerance
+from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._statistics.distances import ks_distance, sorted_mse, wasserstein_distance
+from dcmrank._studies import figures
+from dcmrank._studies.common import Case, Run, as_model, as_sizes, header
+
+FILES = ("cdfs.png", "convergence.png", "samples.csv", "limit.csv", "summary.json")
+_COLUMNS = ("converged", "truncated", "tree", "tau")
+_PUBLISHED_MSE = {10: 0.2950, 100: 0.1813, 10_000: 0.0406}
+_DISTANCES = {"mse": sorted_mse, "ks": ks_distance, "w1": wasserstein_distance}
+_NOISE_PAIRS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SizeResult:
+    """The samples at one number of nodes, and the distances of `converged` from the limit."""
+
+    n_nodes: int
+    iterations: int
+    """k_n."""
+    converged: Floats
+    truncated: Floats
+    """The root's rank after k_n iterations."""
+    tree: Floats
+    """The rank of the coupled tree of k_n generations."""
+    tau: Floats
+    mse: float
+    ks: float
+    w1: float
+    published_mse: float | None
+    """The paper's figure, where the parameters are the paper's."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<SizeResult: n={self.n_nodes:,}, k={self.iterations}, "
+            f"MSE {self.mse:.3g}, KS {self.ks:.3g}, W1 {self.w1:.3g}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Experiment:
+    """What `run_experiment` returns. `e[n]` is the `SizeResult` for n nodes."""
+
+    model: Model
+    sizes: tuple[int, ...]
+    limit: Floats
+    noise_floor: dict[str, tuple[float, float, float]]
+    """For "mse", "ks" and "w1": the 2.5%, 50% and 97.5% points between two samples of the limit."""
+    seed: int
+    _results: Mapping[int, SizeResult]
+    _parameters: Mapping[str, Any]
+
+    def __getitem__(self, n_nodes: int) -> SizeResult:
+        if n_nodes not in self.sizes:
+            raise UnknownLabelError(f"the sizes are {self.sizes}, and {shown(n_nodes)} is not one")
+        return self._results[n_nodes]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.sizes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The version, seed, parameters and distances."""
+        names = "n_nodes", "iterations", *_DISTANCES, "published_mse"
+        results = [{name: getattr(self[n], name) for name in names} for n in self]
+        return header(self._parameters) | {"results": results, "noise_floor": self.noise_floor}
+
+    def save(self, folder: PathLike) -> list[Path]:
+        """Writes both figures, the samples and the summary, or raises `OutputError` and none."""
+        import pyarrow as pa
+
+        columns = {name: np.concatenate([getattr(self[n], name) for n in self]) for name in _COLUMNS}
+        largest = self[self.sizes[-1]]
+        contents = (
+            to_png(figures.approximations(largest, self.limit)),
+            to_png(figures.convergence({n: self[n].converged for n in self}, self.limit)),
+            pa.table({"n": np.repeat(self.sizes, len(self.limit)), **columns}),
+            pa.table({"limit": self.limit}),
+            to_json(self.to_dict()),
+        )
+        return write_folder(folder, dict(zip(FILES, contents, strict=True)))
+
+    def __repr__(self) -> str:
+        distances = ", ".join(f"{self[n].ks:.3f} at n={n:,}" for n in self)
+        return f"<Experiment: {len(self.limit):,} samples; KS to the limit {distances}; seed={self.seed}>"
+
+
+def run_experiment(
+    model: Model | None = None,
+    sizes: Any = (10, 100, 10_000),
+    samples: int = 1000,
+    *,
+    iterations: int | None = None,
+    generations: int = 10,
+    start: float = 1.0,
+    tol: float = 1e-10,
+    seed: Seed = None,
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = None,
+) -> Experiment:
+    """The paper's experiment, by default at its parameters.
+
+    For each size n, each sample draws its own degree sequence, graph and coupled tree, and gives
+    the root's converged rank (to `tol`), its rank after `iterations` (floor(ln n) by default)
+    from `start`, and the tree's rank. The limit comes from trees of `generations` generations, or
+    with a warning from a pool where those are too large. `executor` and `checkpoint` are as in
+    `null_test`.
+
+    Raises `LimitError` if a graph or a coupled tree cannot fit. Costs about a millisecond for
+    each sample of 10,000 nodes.
+    """
+    model, seed = as_model(model), resume_seed(seed, checkpoint)
+    sizes = as_sizes(sizes, 200 + 24 * model.mean_degree, threads)
+    samples, start = as_count(samples, "samples", minimum=2), as_number(start, "start")
+    generations = as_count(generations, "generations", maximum=MOST_GENERATIONS)
+    if iterations is not None:
+        iterations = as_count(iterations, "iterations", maximum=MOST_GENERATIONS)
+    bound = model._damping.bound
+    tol = as_tolerance(tol, 4 * _core.ranking.least_tolerance(bound, False), bound)
+    steps = [default_generations(n) if iterations is None else iterations for n in sizes]
+    limit = Sampling(limit_law(model)._form, "tree", generations, start, seed)
+    if (nodes := tree_size(limit.form, steps[-1])) > min(room_for_tree() / 10, MAX_NODES / 10 / samples):
+        raise LimitError(
+            f"each coupled tree of {steps[-1]} generations has about {nodes:.3g} nodes, which is "
+            "too many; choose fewer with iterations= (--iterations)"
+        )
+    if tree_size(limit.form, generations) * samples > MAX_NODES / 10:
+        warn(f"trees of {generations} generations are too large, so the limit comes from a pool")
+        limit = replace(limit, method="pool")
+    parameters = {
+        "study": "ranks", "model": model._describe(), "sizes": sizes, "samples": samples,
+        "iterations": steps, "generations": generations, "limit_method": limit.method,
+        "start": start, "tol": tol, "seed": seed,
+    }
+    cases = [Case((model, n, k, start, tol), stream_key(seed, "experiment", n), n) for n, k in zip(sizes, steps, strict=True)]
+    with tracking(progress, "Drawing graphs") as report:
+        run = Run(threads, executor, checkpoint, portion(report, 0, 0.9))
+        drawn = run.sample(_root_ranks, cases, samples, _COLUMNS, parameters)
+        limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
+
+    as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)
+    published = _PUBLISHED_MSE if as_published and parameters["model"] == as_model(None)._describe() else {}
+    results = {
+        n: SizeResult(
+            n, k,
+            **{name: drawn[name][row] for name in _COLUMNS},
+            **{name: distance(drawn["converged"][row], limits) for name, distance in _DISTANCES.items()},
+            published_mse=published.get(n),
+        )
+        for row, (n, k) in enumerate(zip(sizes, steps, strict=True))
+    }
+    return Experiment(model, sizes, limits, _noise_floor(limit, samples, threads), seed, results, parameters)
+
+
+def _root_ranks(arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
+    model, n_nodes, steps, start, tol = arguments
+    return _core.study.root_ranks(model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report)
+
+
+def _noise_floor(limit: Sampling, samples: int, threads: int | None) -> dict[str, Any]:
+    n_pairs = min(max(1_000_000 // samples, 4), _NOISE_PAIRS)
+    pool = replace(limit, method="pool", pool_size=1 << 16)
+    pairs = pool.draw(2 * n_pairs * samples, threads, None, None).reshape(n_pairs, 2, samples)
+    return {
+        name: tuple(np.quantile([distance(*pair) for pair in pairs], (0.025, 0.5, 0.975)).tolist())
+        for name, distance in _DISTANCES.items()
+    }

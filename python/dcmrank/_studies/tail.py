@@ -1,0 +1,112 @@
+"""Theorem 6.6 in one picture: the tail of ranks in graphs, in the limit, and its asymptote."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dcmrank._base.checks import Floats, as_count
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.output import PathLike, to_json
+from dcmrank._base.progress import Progress, Report, tracking
+from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._files.results import write_folder
+from dcmrank._generate.configuration import configuration_graph
+from dcmrank._limit.law import limit_law
+from dcmrank._models.model import Model
+from dcmrank._plots.style import to_png
+from dcmrank._ranking.rank import rank
+from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._studies import figures
+from dcmrank._studies.common import Run, as_model, as_sizes, header
+
+FILES = ("tail.png", "tail.csv", "summary.json")
+# Fixed points keep a checkpoint independent of how the limit is computed.
+_POINTS = 10.0 ** (np.arange(-96, 145) / 12)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailStudy:
+    """What `tail_study` returns: P(R > x) at the points `x`, by three routes."""
+
+    x: Floats
+    sizes: tuple[int, ...]
+    simulated: Floats
+    """A row for each size: the share of all nodes of all its graphs."""
+    limit: Floats
+    asymptote: Floats | None
+    """None where the theorem does not apply."""
+    seed: int
+    _parameters: Mapping[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The version, seed, parameters and curves."""
+        return header(self._parameters) | {"results": {name: column.tolist() for name, column in self._columns().items()}}
+
+    def save(self, folder: PathLike) -> list[Path]:
+        """Writes the figure, the curves and the summary, or raises `OutputError` and none."""
+        import pyarrow as pa
+
+        contents = to_png(figures.tail(self)), pa.table(self._columns()), to_json(self.to_dict())
+        return write_folder(folder, dict(zip(FILES, contents, strict=True)))
+
+    def __repr__(self) -> str:
+        return f"<TailStudy: sizes {self.sizes}, x up to {self.x[-1]:.3g}, seed={self.seed}>"
+
+    def _columns(self) -> dict[str, Floats]:
+        simulated = {f"n={n}": row for n, row in zip(self.sizes, self.simulated, strict=True)}
+        asymptote = {} if self.asymptote is None else {"asymptote": self.asymptote}
+        return {"x": self.x, **simulated, "limit": self.limit, **asymptote}
+
+
+def tail_study(
+    model: Model | None = None,
+    sizes: Any = (10_000, 1_000_000),
+    samples: int = 10,
+    *,
+    seed: Seed = None,
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = None,
+) -> TailStudy:
+    """The tail of the ranks in `samples` graphs of each size, beside the limit and Theorem 6.6.
+
+    The model is the paper's by default. `executor` and `checkpoint` are as in `null_test`. Warns
+    if the theorem does not apply, and raises `LimitError` if a graph cannot fit. Costs one solve
+    a graph.
+    """
+    model, seed = as_model(model), resume_seed(seed, checkpoint)
+    sizes = as_sizes(sizes, 200 + 8 * model.mean_degree, threads)
+    samples = as_count(samples, "samples", minimum=1)
+    parameters = {"study": "tail", "model": model._describe(), "sizes": sizes, "samples": samples, "seed": seed}
+
+    def fold(state: Arrays, index: int, batch: Arrays) -> None:
+        state["above"][index // samples] += batch["above"]
+
+    state = {"above": np.zeros((len(sizes), len(_POINTS)), np.int64)}
+    with tracking(progress, "Ranking graphs") as report:
+        run = Run(threads, executor, checkpoint, report)
+        run.fold(_count_above, (model, sizes, samples, seed), len(sizes) * samples, fold, state, parameters)
+    simulated = state["above"] / (samples * np.array(sizes, float)[:, None])
+    first = max(int(np.sum(simulated[-1] >= 0.99 * simulated[-1, 0])) - 1, 0)
+    kept = slice(min(first, len(_POINTS) - 2), max(int(np.sum(simulated.any(axis=0))), first) + 2)
+    law, x = limit_law(model, seed=seed, threads=threads), _POINTS[kept]
+    try:
+        asymptote = law.tail().sf(x)
+    except InputError as reason:
+        warn(f"there is no asymptote to show. {reason}")
+        asymptote = None
+    return TailStudy(x, sizes, simulated[:, kept], law.sf(x), asymptote, seed, parameters)
+
+
+def _count_above(shared: Any, index: int, threads: int, _report: Report | None) -> Arrays:
+    model, sizes, samples, seed = shared
+    n_nodes = sizes[index // samples]
+    own_seed = stream_key(seed, "tail", n_nodes, index % samples)
+    sequence = model.sample(n_nodes, seed=own_seed, threads=threads)
+    graph = configuration_graph(sequence, seed=own_seed, threads=threads)
+    ranks = rank(graph, sequence.coefficients, sequence.personalization, tol=1e-8, threads=threads)
+    return {"above": n_nodes - np.searchsorted(np.sort(ranks.scores), _POINTS * (1 + 1e-7), side="right")}
