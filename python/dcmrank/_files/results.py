@@ -64,13 +64,21 @@ def stream_table(table: Any, stream: IO[bytes], suffix: str, *, raw_labels: bool
             csv.write_csv(rows if raw_labels else _guarded(rows), stream, options)
 
 
-def _guarded(table: Any) -> Any:
+def looks_like_formula(column: Any) -> Any:
+    """Which entries of an Arrow column a spreadsheet would run; False if it holds no text."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
+    if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        return False
+    return pc.and_not(pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _PLAIN_NUMBER))
+
+
+def _guarded(table: Any) -> Any:
+    import pyarrow.compute as pc
+
     for position, column in enumerate(table.columns):
-        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
-            risky = pc.and_not(pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _PLAIN_NUMBER))
+        if (risky := looks_like_formula(column)) is not False:
             safe = pc.if_else(risky, pc.utf8_replace_slice(column, 0, 0, "'"), column)
             table = table.set_column(position, table.field(position), safe)
     return table

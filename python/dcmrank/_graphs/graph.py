@@ -32,6 +32,9 @@ class Graph:
     no memory with its inputs, can be used from several threads at once, and pickles.
     """
 
+    _origin = ""
+    """For a graph from a file, one line on what was read."""
+
     def __init__(self, csr: Any = None, labels: Any = None, *other: Any, **named: Any) -> None:
         if other or named or not (isinstance(csr, _core.graph.Graph) and type(labels) is Labels):
             raise InputError(
@@ -146,7 +149,7 @@ class Graph:
         return f"<{type(self).__name__}: {nodes}, {edges}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        own = ("_csr", "_labels", "_in_degree")
+        own = ("_csr", "_labels", "_in_degree", "_origin")
         others = {name: value for name, value in vars(self).items() if name not in own}
         rows = _narrowed(self._in_degree), _narrowed(self._csr.sources)
         return _PICKLE_VERSION, self._labels, *rows, self.weights, others

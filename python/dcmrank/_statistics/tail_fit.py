@@ -19,9 +19,8 @@ from dcmrank._statistics.distances import ROUNDING_NOISE
 _FEWEST_IN_TAIL = 100
 _FEWEST_IN_BIN = 5
 _FEWEST_BINS = 4
-_LEAST_P_VALUE = 0.05
-# Estimates at higher thresholds may differ by this many of their standard errors.
-_AGREEMENT = 2.5
+# What leaving one more bin out of the model must gain in misfit. By chance it gains about 1.
+_PRICE_OF_BIN = 4.0
 _SHAPES = (-0.5, 5.0)
 _HALF_CHI_SQUARE_95 = 1.9207
 
@@ -54,17 +53,8 @@ class _Exceedances:
         self._excess = excess / excess[min(np.searchsorted(-above, -above[0] / 2), len(above) - 1)]
         self.shape = _minimum(self._profile, *_SHAPES)
         self._least = self._profile(self.shape)
-
-    def fits(self) -> bool:
-        """Whether a G-test accepts the model."""
-        from scipy.special import chdtrc
-
         saturated = -np.sum(self._counts * np.log(self._counts / self.size))
-        return bool(chdtrc(len(self._counts) - 3, max(2 * (self._least - saturated), 0)) > _LEAST_P_VALUE)
-
-    def agrees_with(self, higher: "_Exceedances") -> bool:
-        """Whether the estimate further out is within its noise of this one."""
-        return higher._profile(self.shape) - higher._least < _AGREEMENT**2 / 2
+        self.misfit = 2 * float(self._least - saturated)
 
     def interval(self) -> tuple[float, float]:
         """The shapes that a likelihood-ratio test accepts."""
@@ -90,12 +80,12 @@ class _Exceedances:
 def fit_tail(x: ArrayLike) -> TailFit:
     """The exponent a of P(X > x) ~ x^-a, with an interval and the threshold where the fit begins.
 
-    It serves ranks, which are shifted, and degrees, which are discrete. The threshold is one step
-    above the lowest at which the model fits and agrees with all higher ones. A fit does not rule
+    It serves ranks, which are shifted, and degrees, which are discrete. The threshold keeps the
+    upper half of the tail that best trades misfit against data left out. A fit does not rule
     out other heavy tails, such as the lognormal, and the interval takes the values as independent.
 
-    Raises `InputError` if there is too little tail: too few large values, no range that follows
-    a power law, or a tail that may as well be exponential. Costs a sort, and about 0.3 s.
+    Raises `InputError` if there is too little tail: too few large values, or a tail
+    that may as well be exponential. Costs a sort, and about 0.3 s.
     """
     sample = np.sort(require_vector(as_floats(x, "x"), "x"))
     edges, above = _bins(sample[sample > 0])
@@ -105,13 +95,10 @@ def fit_tail(x: ArrayLike) -> TailFit:
             f"it takes {_FEWEST_IN_TAIL} values above the median, with {_FEWEST_BINS} distinct sizes"
         )
     candidates = [_Exceedances(edges[start:], above[start:]) for start in starts]
-    for index, candidate in enumerate(candidates):
-        if candidate.fits() and all(map(candidate.agrees_with, candidates[index + 1 :])):
-            # The lowest threshold that passes still has a bias as large as the noise.
-            chosen = next((c for c in candidates[index:] if c.size <= candidate.size / 2), candidate)
-            break
-    else:
-        raise _too_little("no range of the largest values follows a power law")
+    best = int(np.argmin([c.misfit + _PRICE_OF_BIN * i for i, c in enumerate(candidates)]))
+    # There the bias is still as large as the noise, which the interval would not cover.
+    higher = (c for c in candidates[best:] if c.size <= candidates[best].size * 0.55)
+    chosen = next(higher, candidates[best])
     low, high = chosen.interval()
     if low <= 0.02:
         raise _too_little(f"the {chosen.size:,} largest values may as well have an exponential tail")

@@ -1,1 +1,1 @@
-"""One module a format. Each has `read`, which gives `Edges`, and `write`, which gives bytes."""
+"""One reader and writer for each format."""

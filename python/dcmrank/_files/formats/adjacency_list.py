@@ -1,0 +1,65 @@
+"""Text with a node and its out-neighbours on each line."""
+
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from dcmrank._files.assemble import Edges, Reading, assemble, number_labels
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.layout import Sample
+from dcmrank._files.delimited.scan import ANY_WIDTH, NO_WIDTH, scan
+from dcmrank._files.options import Options, option
+from dcmrank._graphs.graph import Graph
+
+_TELLING_WIDTHS = 4
+
+
+def is_likely(sample: Sample) -> bool:
+    """Each line starts with another node and their lengths vary, or NetworkX's stamp is there."""
+    rows = [row.fields for row in sample.plain_rows()]
+    if len({row[0] for row in rows}) < len(rows) or not all(field for row in rows for field in row):
+        return False
+    if any(comment.startswith("# GMT ") for comment in sample.comments):
+        return True
+    fractions = any("." in field and cells.is_number(field) for row in rows for field in row)
+    return len(set(map(len, rows))) >= _TELLING_WIDTHS and not fractions
+
+
+def read(sample: Sample, options: Options) -> Reading:
+    """A line with one name declares a node."""
+    options.refuse("an adjacency list", "source", "target", "weight", "where")
+    text, plain = sample.text, [row for row in sample.rows if not sample.is_marked(row)]
+    numbered = bool(plain) and all(cells.PLAIN_INTEGER.fullmatch(row.fields[0]) for row in plain)
+    dialect = replace(sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH)
+    rows = sample.rows[1:] if options.header else sample.rows
+    sources, targets, declared = [], [], []
+    for block in scan(text, dialect, begin=rows[0].offset if rows else sample.end, threads=options.threads):
+        fields, heads = block.columns[0], block.heads()
+        given = ~cells.equals(fields, "")
+        cells.require(given[heads], block.error, lambda _: "the line does not start with a node")
+        if not isinstance(fields, np.ndarray):
+            cells.require(
+                ~cells.matches(fields, r"""^\{(\}$|['"]\w+['"]:)"""),
+                block.field_error,
+                lambda _: f"a list of neighbours holds no attributes; try {option('format', 'edgelist')}",
+            )
+        given[heads] = False
+        declared.append(fields.take(heads))
+        sources.append(fields.take(np.repeat(heads, block.widths)[given]))
+        targets.append(fields.take(np.flatnonzero(given)))
+    labels, from_, to = number_labels(sources, targets, declared, options.threads)
+    return assemble(labels, Edges(from_, to), options)
+
+
+def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
+    """A name is quoted only where it must be."""
+    quoted = np.array(list(map(_quoted, names)), dtype=object)
+    sources, targets = graph.edges()
+    neighbours = quoted[targets[np.argsort(sources, kind="stable")]]
+    for name, end, degree in zip(quoted, np.cumsum(graph.out_degree), graph.out_degree, strict=True):
+        stream.write((" ".join([name, *neighbours[end - degree : end]]) + "\n").encode())
+
+
+def _quoted(name: str) -> str:
+    return name if name.replace("_", "").replace("-", "").isalnum() else '"' + name.replace('"', '""') + '"'

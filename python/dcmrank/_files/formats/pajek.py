@@ -1,0 +1,150 @@
+"""Pajek networks: arcs, edges, both kinds of list and matrices, in any mixture."""
+
+import re
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from dcmrank._files.assemble import Edges, Reading, assemble, best_labels, require_declarable
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.scan import Block, Dialect, scan
+from dcmrank._files.formats.entities import escape, unescape
+from dcmrank._files.options import Options
+from dcmrank._files.text import Text
+from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.labels import Labels
+
+MARK = re.compile(rb"(?:\s++|[%#][^\r\n]*+|/\*[^\r\n]*+)*+\*(?:vertices|network)\b", re.I)
+_SECTION = re.compile(rb"\*([A-Za-z]+)([^\r\n]*)")
+_COUNTS = re.compile(r"\s*(\d{1,18})(?:\s+(\d{1,18}))?\s*(%.*)?", re.A)
+# A project file goes on with data on the nodes, each under a *Vertices of its own.
+_NODE_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
+# After the ends of a line may come its weight, or at once a drawing parameter or a time span.
+_NOT_A_WEIGHT = r"(?i)^(\[.*|[wcpsalh]|ap|l[prc]|lphi|la|fos|font|[hak][12])?$"
+
+
+class _Section(NamedTuple):
+    name: str
+    arguments: str
+    offset: int
+    begin: int
+    end: int
+
+
+def read(text: Text, options: Options) -> Reading:
+    """Edges count both ways, and arcs one way."""
+    options.refuse("a Pajek file", "source", "target", "weight", "where", "header", "delimiter")
+    sections = _network_sections(text)
+    counts = _COUNTS.fullmatch(sections[0].arguments) if sections else None
+    if not counts or sections[0].name != "vertices":
+        raise text.error(sections[0].offset if sections else 0, "expected '*Vertices' and their number")
+    require_declarable(int(counts[1]), len(text.data), text.place(sections[0].offset))
+    reader = _Reader(text, options, int(counts[1]), int(counts[2] or 0))
+    labels, details = reader.labels(sections[0])
+    parts = [Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32))]
+    for section in sections[1:]:
+        if section.name in ("arcs", "edges"):
+            parts.append(reader.pairs(section))
+        elif section.name in ("arcslist", "edgeslist"):
+            parts.extend(reader.lists(section))
+        elif section.name == "matrix":
+            parts.append(reader.matrix(section))
+        else:
+            raise text.error(section.offset, "this section is not one of a network's arcs or edges")
+    weights = None
+    if options.weight is not False and any(part.weights is not None for part in parts):
+        weights = np.concatenate([np.ones(len(p.sources)) if p.weights is None else p.weights for p in parts])
+    edges = Edges(
+        cells.joined([part.sources for part in parts], np.uint32),
+        cells.joined([part.targets for part in parts], np.uint32),
+        weights,
+        np.repeat([part.undirected for part in parts], [len(part.sources) for part in parts]),
+    )
+    return assemble(labels, edges, options, *details)
+
+
+def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
+    """All edges are arcs."""
+    from pyarrow import csv, table
+
+    stream.write(f"*Vertices {graph.n_nodes}\n".encode())
+    stream.writelines(f'{i} "{escape(name)}"\n'.encode() for i, name in enumerate(names, start=1))
+    stream.write(b"*Arcs\n")
+    columns = [ends + 1 for ends in graph.edges()] + ([] if graph.weights is None else [graph.weights])
+    arcs = table(columns, names=list("ijw")[: len(columns)])
+    csv.write_csv(arcs, stream, csv.WriteOptions(include_header=False, delimiter=" "))
+
+
+def _network_sections(text: Text) -> list[_Section]:
+    def opens_line(offset: int) -> bool:
+        before = text.data[max(offset - 200, 0) : offset].rstrip(b" \t")
+        return not before or before.endswith((b"\n", b"\r"))
+
+    marks = [mark for mark in _SECTION.finditer(text.data) if opens_line(mark.start())]
+    ends = [mark.start() for mark in marks[1:]] + [len(text.data)]
+    sections, in_network = [], True
+    for mark, end in zip(marks, ends, strict=False):
+        name = mark[1].decode().lower()
+        if name == "network" and sections:
+            raise text.error(mark.start(), "a second network begins here; save each in a file of its own")
+        in_network = name == "network" or (in_network and name not in _NODE_DATA)
+        if in_network and name != "network":
+            sections.append(_Section(name, mark[2].decode(), mark.start(), mark.end(), end))
+    return sections
+
+
+class _Reader:
+    def __init__(self, text: Text, options: Options, n_nodes: int, first_mode: int) -> None:
+        self.text, self.options, self.n_nodes, self.first_mode = text, options, n_nodes, first_mode
+
+    def labels(self, section: _Section) -> tuple[Labels, tuple[str, ...]]:
+        names: dict[int, str] = {}
+        for block in self._blocks(section, [0, 1]):
+            nodes = self._nodes(block.columns[0], block.error).tolist()
+            for row, (node, name) in enumerate(zip(nodes, cells.as_text(block.columns[1]).to_pylist(), strict=True)):
+                if node in names:
+                    raise block.error(row, f"vertex {node + 1} is listed twice")
+                if name.startswith('"') and not self.text.line(block.offset(row)).count('"') > 1:
+                    raise block.error(row, "a quote is opened and not closed")
+                names[node] = unescape(name)
+        if not any(names.values()):
+            return Labels(np.arange(1, self.n_nodes + 1)), ()
+        nodes = range(self.n_nodes)
+        return best_labels([names.get(node) for node in nodes], [str(node + 1) for node in nodes])
+
+    def pairs(self, section: _Section) -> Edges:
+        ends: tuple[list[cells.Cells], ...] = [], []
+        numbers, weighted = cells.Numbers("the weight"), False
+        for block in self._blocks(section, [0, 1, 2]):
+            for position, parts in enumerate(ends):
+                parts.append(self._nodes(block.columns[position], block.error))
+            if self.options.weight is not False:
+                absent = cells.matches(block.columns[2], _NOT_A_WEIGHT)
+                weighted |= not absent.all()
+                numbers.add(cells.fill(block.columns[2], absent, "1"), block.error)
+        sources, targets = (cells.joined(parts, np.uint32) for parts in ends)
+        return Edges(sources, targets, numbers.finish() if weighted else None, section.name == "edges")
+
+    def lists(self, section: _Section) -> Iterator[Edges]:
+        for block in self._blocks(section, []):
+            nodes, heads = self._nodes(block.columns[0], block.field_error), block.heads()
+            sources = np.repeat(nodes[heads], block.widths.astype(np.int64) - 1)
+            yield Edges(sources, np.delete(nodes, heads), None, section.name == "edgeslist")
+
+    def matrix(self, section: _Section) -> Edges:
+        numbers = cells.Numbers("the entry")
+        for block in self._blocks(section, []):
+            numbers.add(block.columns[0], block.field_error)
+        values = numbers.finish()
+        shape = self.first_mode or self.n_nodes, self.n_nodes - self.first_mode
+        if len(values) != shape[0] * shape[1]:
+            raise self.text.error(section.offset, f"a matrix of {shape[0]:,} by {shape[1]:,} is declared, but there are {len(values):,} entries")
+        rows, columns = np.nonzero(values.reshape(shape))
+        return Edges(rows, columns + self.first_mode, values[values != 0], self.first_mode > 0)
+
+    def _blocks(self, section: _Section, columns: list[int]) -> Iterator[Block]:
+        return scan(self.text, Dialect(), columns, begin=section.begin, end=section.end, threads=self.options.threads)
+
+    def _nodes(self, column: cells.Cells, blame: cells.Blame) -> cells.Cells:
+        return cells.node_indices(cells.whole_numbers(column, "the vertex", blame), self.n_nodes, blame)
