@@ -26,12 +26,14 @@ _HOMES = {
     "_models.sequence": ("DegreeSequence",),
     "_models.assumptions": ("Assumptions", "check_assumptions"),
     "_generate.configuration": ("RandomGraph", "configuration_graph"),
-    "_generate.coupling": ("Coupling", "couple"),
+    "_generate.coupling": ("Coupling", "ThornyTree", "couple"),
     "_limit.law": ("LimitLaw", "limit_law"),
-    "_studies.experiment": ("Experiment", "run_experiment"),
+    "_limit.tail": ("Tail",),
+    "_studies.experiment": ("Experiment", "SizeResult", "run_experiment"),
     "_studies.coupling": ("CouplingStudy", "coupling_study"),
     "_studies.tail": ("TailStudy", "tail_study"),
-    "_null.test": ("NullTest", "null_test"),
+    "_null.result": ("NullTest",),
+    "_null.test": ("null_test",),
     "_report.analysis": ("Analysis", "analyze"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

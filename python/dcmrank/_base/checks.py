@@ -25,6 +25,14 @@ def shown(value: object) -> str:
     return _SHORT.repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def printable(label: object, most: int | None = None) -> str:
+    """A label for the eye: control characters are spelled out, and a long one is cut in the middle."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+    if most is None or len(text) <= most:
+        return text
+    return text[: most // 2] + "\u2026" + text[len(text) - (most - 1 - most // 2) :]
+
+
 def as_count(value: Any, name: str, minimum: int = 0, maximum: int = _LARGEST_INTEGER) -> int:
     """A whole number within bounds; 1e6 counts as one, True does not."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:

@@ -68,11 +68,11 @@ def choose_columns(
                 f"{file}: no columns are named like source and target, so the edges are {details}; "
                 f"choose among {listed(names)} with {ENDPOINT_OPTIONS}"
             )
-    if not names and options.weight is None and weight is None and width > max(source, target, *where) + 1:
-        extra = max(source, target, *where) + 2
+    unnamed = not names and options.weight is None and weight is None and 2 not in where
+    if unnamed and width > 2 and {source, target} == {0, 1}:
         warn(
-            f"{file}: column {extra} has no name and is not used, since it is often a time; "
-            f"if it holds weights pass {option('weight', extra)}, and if each line lists a node's "
+            f"{file}: column 3 has no name and is not used, since it is often a time; "
+            f"if it holds weights pass {option('weight', 3)}, and if each line lists a node's "
             f"neighbours pass {option('format', 'adjlist')}"
         )
     return EdgeColumns(source, target, weight, direction, where, details)

@@ -15,14 +15,15 @@ from dcmrank._files.options import Options, listed
 from dcmrank._files.source import open_source
 from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels
+from dcmrank._models.sequence import DegreeSequence
 
 _LABEL = re.compile(r"(node|vertex|page)?(label|id|name|url)?")
 _VALUE = re.compile(r"(value|weight|score|personali[sz]ation|probability|damping|share)s?\d*")
 _DEGREES = {"in": re.compile(r"k?in(deg(ree)?s?)?|deg(ree)?in|n"), "out": re.compile(r"k?out(deg(ree)?s?)?|deg(ree)?out|d")}
 
 
-def read_degrees(path: PathLike) -> tuple[Any, Any, Labels | None]:
-    """In-degrees and out-degrees, from two columns or from those so named, and any labels."""
+def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
+    """In-degrees and out-degrees, from two columns or from those so named, with any labels."""
 
     def is_header(fields: list[str]) -> bool:
         return all(_find(fields, pattern) is not None for pattern in _DEGREES.values())
@@ -42,8 +43,10 @@ def read_degrees(path: PathLike) -> tuple[Any, Any, Labels | None]:
             cells.require(part[-1] >= 0, block.error, lambda _: "a degree cannot be negative")
         if label is not None:
             texts += cells.as_text(block.columns[label]).to_pylist()
-    labels = best_labels(texts, [str(row) for row in range(len(texts))])[0] if texts else None
-    return cells.joined(parts[0], np.int64), cells.joined(parts[1], np.int64), labels
+    sequence = DegreeSequence(*(cells.joined(part, np.int64) for part in parts), **attributes)
+    if texts:
+        sequence._labels = best_labels(texts, [str(row) for row in range(len(texts))])[0]
+    return sequence
 
 
 def read_node_values(path: PathLike, labels: Labels, *, complete: bool = False) -> Floats:

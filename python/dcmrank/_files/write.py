@@ -41,7 +41,7 @@ def write_graph(graph: Any, path: PathLike, *, format: str | None = None) -> Non
     format = output_format(path, format)
     _check_losses(graph, format, path)
     with replacing(path) as scratch, ExitStack() as stack:
-        write_stream(graph, _open(scratch, path, stack), format, split_name(path.name)[1])
+        _write(graph, _open(scratch, path, stack), format, split_name(path.name)[1])
 
 
 def output_format(path: Path, format: str | None) -> str:
@@ -55,8 +55,13 @@ def output_format(path: Path, format: str | None) -> str:
     return found
 
 
-def write_stream(graph: Graph, stream: IO[bytes], format: str, suffix: str) -> None:
-    """Writes the bytes of a format."""
+def print_graph(graph: Graph, stream: IO[bytes], format: str) -> None:
+    """Like `write_graph`, to an open stream."""
+    _check_losses(graph, format, Path())
+    _write(graph, stream, format, "")
+
+
+def _write(graph: Graph, stream: IO[bytes], format: str, suffix: str) -> None:
     if format in _BY_NAMES:
         _BY_NAMES[format](graph, list(map(str, graph.labels.tolist())), stream)
     elif format == "mtx":

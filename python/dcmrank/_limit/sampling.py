@@ -18,7 +18,6 @@ from dcmrank._runs.checkpoint import Arrays
 MAX_NODES = 5e10
 POOL_SIZE = 1 << 18
 MOST_GENERATIONS = 10_000
-_SAMPLES_PER_POOL = 1 << 20
 _NODES_PER_BATCH = 2e8
 # Scaling a pool to its mean would move the atoms, so the last generations are left as drawn.
 _FREE_GENERATIONS = 2
@@ -59,7 +58,8 @@ class Sampling:
         require_memory(9 * size, f"a sample of {size:,} ranks", "draw fewer")
         if self.generations == 0:
             return np.full(size, self.start)
-        per_batch = _SAMPLES_PER_POOL
+        # More draws than that from one pool would repeat its largest values.
+        per_batch = self.pool_size
         if self.method == "tree":
             nodes = tree_size(self.form, self.generations)
             if nodes * size > self.max_nodes:

@@ -2,7 +2,7 @@
 
 Above a threshold u the model is P(X > x | X > u) = (1 + shape (x - u) / scale)^(-1 / shape): a
 power law with a free shift, which ranks have. It is fitted to the counts in bins whose edges are
-data values, which is as right for whole numbers as for reals.
+data values, and for whole numbers the power law is that of their masses, as in Zipf's law.
 """
 
 import math
@@ -21,6 +21,7 @@ _FEWEST_IN_BIN = 5
 _FEWEST_BINS = 4
 # What leaving one more bin out of the model must gain in misfit. By chance it gains about 1.
 _PRICE_OF_BIN = 4.0
+_COARSE_STEPS = 100
 _SHAPES = (-0.5, 5.0)
 _HALF_CHI_SQUARE_95 = 1.9207
 
@@ -46,22 +47,24 @@ class TailFit:
 class _Exceedances:
     """The values above one threshold, in bins, and the best model for them."""
 
-    def __init__(self, edges: Floats, above: Floats) -> None:
+    def __init__(self, edges: Floats, above: Floats, whole: bool) -> None:
         self.threshold, self.size = float(edges[0]), int(above[0])
         self._counts = -np.diff(above, append=0)
         excess = edges - edges[0]
-        self._excess = excess / excess[min(np.searchsorted(-above, -above[0] / 2), len(above) - 1)]
+        self._unit = excess[min(np.searchsorted(-above, -above[0] / 2), len(above) - 1)]
+        self._excess, self._whole = excess / self._unit, whole and self._unit < _COARSE_STEPS
+        self.freedom = len(edges) - 3
         self.shape = _minimum(self._profile, *_SHAPES)
         self._least = self._profile(self.shape)
         saturated = -np.sum(self._counts * np.log(self._counts / self.size))
         self.misfit = 2 * float(self._least - saturated)
 
-    def interval(self) -> tuple[float, float]:
+    def interval(self, dispersion: float) -> tuple[float, float]:
         """The shapes that a likelihood-ratio test accepts."""
         from scipy.optimize import brentq
 
         def excess(shape: float) -> float:
-            return self._profile(shape) - self._least - _HALF_CHI_SQUARE_95
+            return self._profile(shape) - self._least - _HALF_CHI_SQUARE_95 * dispersion
 
         low, high = (end if excess(end) < 0 else brentq(excess, end, self.shape) for end in _SHAPES)
         return low, high
@@ -72,7 +75,12 @@ class _Exceedances:
         return self._loss(shape, _minimum(lambda scale: self._loss(shape, scale), least, max(least, 0) + 8))
 
     def _loss(self, shape: float, log_scale: float) -> float:
+        from scipy.special import zeta
+
         log_above = -np.log1p(shape * math.exp(-log_scale) * self._excess) / shape
+        if self._whole and shape > 0.05:
+            sums = zeta(1 + 1 / shape, self._unit * (math.exp(log_scale) / shape + self._excess) + 0.5)
+            log_above = np.log(np.maximum(sums, 1e-300) / sums[0])
         within = np.log(np.maximum(-np.expm1(np.diff(log_above)), 1e-300))
         return -float(self._counts @ log_above + self._counts[:-1] @ within)
 
@@ -82,7 +90,7 @@ def fit_tail(x: ArrayLike) -> TailFit:
 
     It serves ranks, which are shifted, and degrees, which are discrete. The threshold keeps the
     upper half of the tail that best trades misfit against data left out. A fit does not rule
-    out other heavy tails, such as the lognormal, and the interval takes the values as independent.
+    out other heavy tails, such as the lognormal.
 
     Raises `InputError` if there is too little tail: too few large values, or a tail
     that may as well be exponential. Costs a sort, and about 0.3 s.
@@ -94,12 +102,15 @@ def fit_tail(x: ArrayLike) -> TailFit:
         raise _too_little(
             f"it takes {_FEWEST_IN_TAIL} values above the median, with {_FEWEST_BINS} distinct sizes"
         )
-    candidates = [_Exceedances(edges[start:], above[start:]) for start in starts]
-    best = int(np.argmin([c.misfit + _PRICE_OF_BIN * i for i, c in enumerate(candidates)]))
+    whole = not np.any(sample % 1)
+    candidates = [_Exceedances(edges[start:], above[start:], whole) for start in starts]
+    # Ranks come in clusters, so their counts vary more than those of independent values.
+    dispersion = max(1, min((c.misfit / c.freedom for c in candidates if c.freedom >= 10), default=1))
+    best = int(np.argmin([c.misfit / dispersion + _PRICE_OF_BIN * i for i, c in enumerate(candidates)]))
     # There the bias is still as large as the noise, which the interval would not cover.
     higher = (c for c in candidates[best:] if c.size <= candidates[best].size * 0.55)
     chosen = next(higher, candidates[best])
-    low, high = chosen.interval()
+    low, high = chosen.interval(dispersion)
     if low <= 0.02:
         raise _too_little(f"the {chosen.size:,} largest values may as well have an exponential tail")
     return TailFit(1 / chosen.shape, (1 / high, 1 / low), chosen.threshold, chosen.size)

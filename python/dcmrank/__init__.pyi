@@ -1,0 +1,43 @@
+# The names that __init__.py loads on first use, for type checkers and editors.
+from dcmrank._base.errors import ConvergenceError as ConvergenceError
+from dcmrank._base.errors import DcmrankError as DcmrankError
+from dcmrank._base.errors import DcmrankWarning as DcmrankWarning
+from dcmrank._base.errors import InputError as InputError
+from dcmrank._base.errors import LimitError as LimitError
+from dcmrank._base.errors import OutputError as OutputError
+from dcmrank._files.read import read_graph as read_graph
+from dcmrank._files.write import write_graph as write_graph
+from dcmrank._generate.configuration import RandomGraph as RandomGraph
+from dcmrank._generate.configuration import configuration_graph as configuration_graph
+from dcmrank._generate.coupling import Coupling as Coupling
+from dcmrank._generate.coupling import ThornyTree as ThornyTree
+from dcmrank._generate.coupling import couple as couple
+from dcmrank._graphs.convert import as_graph as as_graph
+from dcmrank._graphs.graph import Graph as Graph
+from dcmrank._limit.law import LimitLaw as LimitLaw
+from dcmrank._limit.law import limit_law as limit_law
+from dcmrank._limit.tail import Tail as Tail
+from dcmrank._models.assumptions import Assumptions as Assumptions
+from dcmrank._models.assumptions import check_assumptions as check_assumptions
+from dcmrank._models.model import Model as Model
+from dcmrank._models.sequence import DegreeSequence as DegreeSequence
+from dcmrank._models.zeta_poisson import ZetaPoisson as ZetaPoisson
+from dcmrank._null.result import NullTest as NullTest
+from dcmrank._null.test import null_test as null_test
+from dcmrank._ranking.pagerank import pagerank as pagerank
+from dcmrank._ranking.rank import rank as rank
+from dcmrank._ranking.result import Ranking as Ranking
+from dcmrank._report.analysis import Analysis as Analysis
+from dcmrank._report.analysis import analyze as analyze
+from dcmrank._statistics.distances import sorted_mse as sorted_mse
+from dcmrank._statistics.tail_fit import TailFit as TailFit
+from dcmrank._statistics.tail_fit import fit_tail as fit_tail
+from dcmrank._studies.coupling import CouplingStudy as CouplingStudy
+from dcmrank._studies.coupling import coupling_study as coupling_study
+from dcmrank._studies.experiment import Experiment as Experiment
+from dcmrank._studies.experiment import SizeResult as SizeResult
+from dcmrank._studies.experiment import run_experiment as run_experiment
+from dcmrank._studies.tail import TailStudy as TailStudy
+from dcmrank._studies.tail import tail_study as tail_study
+
+__version__: str

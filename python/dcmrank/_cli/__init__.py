@@ -1,0 +1,71 @@
+"""The command line. Commands import the package's work only when they run, so help is instant."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, NoReturn
+
+import typer
+
+from dcmrank import __version__
+from dcmrank._base.errors import DcmrankError, DcmrankWarning
+from dcmrank._cli import analyze, experiment, generate, limit, rank
+from dcmrank._cli.groups import expand_groups
+from dcmrank._cli.terminal import notice
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (analyze.analyze, rank.rank, generate.generate, limit.limit, experiment.experiment):
+    app.command()(expand_groups(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"dcmrank {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Rank a directed graph, and find out how much of the ranking its degrees explain.
+
+    Example: dcmrank analyze links.csv --out report
+    """
+
+
+def main() -> None:
+    """Bad input is one message and exit status 2."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", DcmrankWarning)
+        warnings.showwarning = lambda message, *_where, **_more: notice(f"note: {message}")
+        try:
+            app(prog_name="dcmrank")
+        except KeyboardInterrupt:
+            sys.exit(_INTERRUPTED)
+        except DcmrankError as error:
+            _fail(str(error))
+        except MemoryError:
+            _fail("out of memory; use a smaller input or fewer threads")
+        except OSError as error:
+            _fail(f"cannot write the output: {error.strerror or error}")
+
+
+def _fail(message: str) -> NoReturn:
+    notice(f"error: {message}")
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try again on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(_BAD_INPUT)
