@@ -19,14 +19,17 @@ py::tuple to_python(Erased erased) {
 py::tuple draw_graph(const py::object& sequence, const GraphPlan& plan, StreamKey key,
                      unsigned threads, const py::object& progress) {
   const SequenceView view = as_sequence(sequence);
-  return to_python(run_kernel(threads, progress, [&](Team& team) { return configuration_graph(view, plan, key, team); }));
+  return to_python(run_kernel(
+      threads, progress, [&](Team& team) { return configuration_graph(view, plan, key, team); }));
 }
 
 py::tuple erase(const Graph& graph) {
-  return to_python(run_kernel(1, py::none(), [&](Team& team) { return erase_loops_and_parallels(graph, team); }));
+  return to_python(run_kernel(1, py::none(),
+                              [&](Team& team) { return erase_loops_and_parallels(graph, team); }));
 }
 
-Graph pair_in_buckets(const py::object& sequence, std::size_t stubs_per_bucket, StreamKey key, unsigned threads) {
+Graph pair_in_buckets(const py::object& sequence, std::size_t stubs_per_bucket, StreamKey key,
+                      unsigned threads) {
   require(stubs_per_bucket > 0, "a bucket must hold a stub");
   const SequenceView view = as_sequence(sequence);
   return run_kernel(threads, py::none(), [&](Team& team) {
@@ -44,7 +47,8 @@ py::tuple draw_coupling(const py::object& sequence, std::size_t generations, dou
     return coupling;
   });
   return py::make_tuple(std::move(graph), to_array(std::move(tree.parent)),
-                        to_array(std::move(tree.generation)), to_array(std::move(tree.node)), rank, tau);
+                        to_array(std::move(tree.generation)), to_array(std::move(tree.node)), rank,
+                        tau);
 }
 
 }  // namespace

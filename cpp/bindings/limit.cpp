@@ -47,8 +47,10 @@ Array<double> pool(const Branching& branching, std::size_t generations, double s
   }));
 }
 
-Array<std::complex<double>> generating(const Array<std::int64_t>& counts, const Array<double>& masses,
-                                       const Array<std::complex<double>>& points, unsigned threads) {
+Array<std::complex<double>> generating(const Array<std::int64_t>& counts,
+                                       const Array<double>& masses,
+                                       const Array<std::complex<double>>& points,
+                                       unsigned threads) {
   return to_array(run_kernel(threads, py::none(), [&](Team& team) {
     return generating_function(as_span(counts), as_span(masses), as_span(points), team);
   }));

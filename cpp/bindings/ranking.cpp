@@ -14,8 +14,8 @@ using Floats = Array<double>;
 
 // Borrows from a `Matrix` of the Python layer.
 RankMatrix as_matrix(const py::tuple& matrix) {
-  return {matrix[0].cast<const Graph&>(), borrow<double>(matrix[1]),
-          matrix[2].cast<double>(), matrix[3].cast<bool>()};
+  return {matrix[0].cast<const Graph&>(), borrow<double>(matrix[1]), matrix[2].cast<double>(),
+          matrix[3].cast<bool>()};
 }
 
 py::tuple solve_vectors(const py::tuple& given, const Floats& personalization, const Floats& start,
@@ -35,8 +35,7 @@ Floats iterate_vector(const py::tuple& given, const Floats& personalization, con
   std::vector<Jump> jumps;
   for (const py::handle move : moves) {
     const auto pair = move.cast<py::tuple>();
-    jumps.push_back({borrow<double>(pair[0]),
-                     borrow<double>(pair[1])});
+    jumps.push_back({borrow<double>(pair[0]), borrow<double>(pair[1])});
   }
   return to_array(run_kernel(threads, progress, [&](Team& team) {
     return iterate(matrix, as_span(personalization), jumps, as_span(start), steps, team);
@@ -47,7 +46,8 @@ double error_bound(const py::tuple& given, const Floats& personalization, const 
                    unsigned threads) {
   const RankMatrix matrix = as_matrix(given);
   return run_kernel(threads, py::none(), [&](Team& team) {
-    return certify(matrix, as_span(personalization), as_span(scores), team).error_bound(matrix.norm);
+    return certify(matrix, as_span(personalization), as_span(scores), team)
+        .error_bound(matrix.norm);
   });
 }
 
@@ -59,13 +59,15 @@ void bind_ranking(py::module_ module) {
   module.def("error_bound", &error_bound);
   module.def("least_tolerance", &least_tolerance);
   module.def("out_strengths", [](const Graph& graph, unsigned threads) {
-    return to_array(run_kernel(threads, py::none(), [&](Team& team) { return out_strengths(graph, team); }));
+    return to_array(
+        run_kernel(threads, py::none(), [&](Team& team) { return out_strengths(graph, team); }));
   });
-  module.def("pagerank_coefficients", [](const Floats& strengths, const Floats& damping, unsigned threads) {
-    return to_array(run_kernel(threads, py::none(), [&](Team& team) {
-      return pagerank_coefficients(as_span(strengths), as_span(damping), team);
-    }));
-  });
+  module.def("pagerank_coefficients",
+             [](const Floats& strengths, const Floats& damping, unsigned threads) {
+               return to_array(run_kernel(threads, py::none(), [&](Team& team) {
+                 return pagerank_coefficients(as_span(strengths), as_span(damping), team);
+               }));
+             });
 }
 
 }  // namespace dcmrank::bindings

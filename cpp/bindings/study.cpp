@@ -22,23 +22,28 @@ py::dict to_python(NullTally tally) {
                   py::arg("examples") = to_array(std::move(tally.examples)));
 }
 
-py::dict root_ranks(const Model& model, std::size_t n_nodes, std::size_t iterations, double start, double tol,
-                    double max_size, const Batch& batch, unsigned threads, const py::object& progress) {
+py::dict root_ranks(const Model& model, std::size_t n_nodes, std::size_t iterations, double start,
+                    double tol, double max_size, const Batch& batch, unsigned threads,
+                    const py::object& progress) {
   const ExperimentPlan plan{n_nodes, {iterations, max_size}, start, tol, max_size};
-  RootRanks ranks = run_kernel(threads, progress, [&](Team& team) { return sample_root_ranks(model, plan, batch, team); });
+  RootRanks ranks = run_kernel(
+      threads, progress, [&](Team& team) { return sample_root_ranks(model, plan, batch, team); });
   return py::dict(py::arg("converged") = to_array(std::move(ranks.converged)),
                   py::arg("truncated") = to_array(std::move(ranks.truncated)),
                   py::arg("tree") = to_array(std::move(ranks.tree)),
                   py::arg("tau") = to_array(std::move(ranks.tau)));
 }
 
-Array<double> break_times(const Model& model, std::size_t n_nodes, const Batch& batch, unsigned threads,
-                          const py::object& progress) {
-  return to_array(run_kernel(threads, progress, [&](Team& team) { return sample_break_times(model, n_nodes, batch, team); }));
+Array<double> break_times(const Model& model, std::size_t n_nodes, const Batch& batch,
+                          unsigned threads, const py::object& progress) {
+  return to_array(run_kernel(threads, progress, [&](Team& team) {
+    return sample_break_times(model, n_nodes, batch, team);
+  }));
 }
 
-py::dict null_graphs(const py::object& sequence, const GraphPlan& graph, const Array<double>& damping, double tol,
-                     const py::object& node_classes, const Batch& batch, unsigned threads, const py::object& progress) {
+py::dict null_graphs(const py::object& sequence, const GraphPlan& graph,
+                     const Array<double>& damping, double tol, const py::object& node_classes,
+                     const Batch& batch, unsigned threads, const py::object& progress) {
   const SequenceView view = as_sequence(sequence);
   const NodeClasses classes = as_classes(node_classes);
   return to_python(run_kernel(threads, progress, [&](Team& team) {
@@ -47,7 +52,8 @@ py::dict null_graphs(const py::object& sequence, const GraphPlan& graph, const A
 }
 
 py::dict null_trees(const py::object& sequence, const Array<double>& pool, std::size_t most_draws,
-                    const py::object& node_classes, const Batch& batch, unsigned threads, const py::object& progress) {
+                    const py::object& node_classes, const Batch& batch, unsigned threads,
+                    const py::object& progress) {
   const SequenceView view = as_sequence(sequence);
   const NodeClasses classes = as_classes(node_classes);
   return to_python(run_kernel(threads, progress, [&](Team& team) {

@@ -36,7 +36,8 @@ Graph simple_graph(Degrees degrees, GraphPlan plan, StreamKey key, Team& team) {
   };
   const Graph start = plan.start == nullptr ? Graph{} : complement(*plan.start, team);
   if (plan.start != nullptr) plan.start = &start;
-  return complement(sparse_simple_graph({lacking(degrees.in), lacking(degrees.out)}, plan, key, team), team);
+  return complement(
+      sparse_simple_graph({lacking(degrees.in), lacking(degrees.out)}, plan, key, team), team);
 }
 
 }  // namespace

@@ -76,7 +76,9 @@ class Exploration {
   }
 
   // For a tree node without a twin.
-  Draw draw_independently(Random& random) const { return at(random.below(stubs_.size()), Label::kPaired); }
+  Draw draw_independently(Random& random) const {
+    return at(random.below(stubs_.size()), Label::kPaired);
+  }
 
   Graph graph;
   NodeId root = 0;
@@ -99,9 +101,9 @@ class Exploration {
   Draw pair(EdgeIndex edge) {
     if (paired_ % kPerCheck == 0) team_.check();
     std::size_t place = random_.below(stubs_.size());
-    const Draw first = at(place, place < paired_                       ? Label::kPaired
+    const Draw first = at(place, place < paired_                     ? Label::kPaired
                                  : state_[stubs_[place]] == kOutside ? Label::kOutsideGraph
-                                                                       : Label::kUnpaired);
+                                                                     : Label::kUnpaired);
     if (first.label == Label::kPaired) place = paired_ + random_.below(stubs_.size() - paired_);
     std::swap(stubs_[paired_], stubs_[place]);
     graph.sources[edge] = stubs_[paired_];
@@ -121,7 +123,8 @@ class Exploration {
   std::size_t paired_ = 0;
 };
 
-ThornyTree grow_tree(const Exploration& exploration, const CouplingPlan& plan, Random random, Team& team) {
+ThornyTree grow_tree(const Exploration& exploration, const CouplingPlan& plan, Random random,
+                     Team& team) {
   const Graph& graph = exploration.graph;
   ThornyTree tree{{-1}, {0}, {exploration.root}, Buffer<double>(graph.weighted() ? 1 : 0, 1.0)};
   std::vector<bool> has_twin{true};
@@ -130,10 +133,13 @@ ThornyTree grow_tree(const Exploration& exploration, const CouplingPlan& plan, R
     const std::size_t end = tree.node.size();
     if (begin == end) break;
     auto size = static_cast<double>(end);
-    for (std::size_t i = begin; i < end; ++i) size += static_cast<double>(graph.in_degree(tree.node[i]));
+    for (std::size_t i = begin; i < end; ++i)
+      size += static_cast<double>(graph.in_degree(tree.node[i]));
     if (size > plan.max_tree_nodes) {
-      refuse("the coupled tree has %.3g nodes by generation %.0f, over the limit of %.3g; "
-             "use fewer generations", size, generation, plan.max_tree_nodes);
+      refuse(
+          "the coupled tree has %.3g nodes by generation %.0f, over the limit of %.3g; "
+          "use fewer generations",
+          size, generation, plan.max_tree_nodes);
     }
     for (; begin < end; ++begin) {
       for (EdgeIndex stubs = graph.in_degree(tree.node[begin]); stubs > 0; --stubs) {

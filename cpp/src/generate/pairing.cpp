@@ -88,7 +88,8 @@ std::vector<std::size_t> scatter(std::span<const EdgeIndex> degrees, std::span<N
   });
 
   std::vector<std::size_t> bounds(n_buckets + 1);
-  for (std::size_t bucket = 0; bucket <= n_buckets; ++bucket) bounds[bucket] = places[bucket * n_blocks];
+  for (std::size_t bucket = 0; bucket <= n_buckets; ++bucket)
+    bounds[bucket] = places[bucket * n_blocks];
   return bounds;
 }
 

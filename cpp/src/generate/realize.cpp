@@ -29,7 +29,8 @@ std::vector<NodeId> by_rising_degree(std::span<const EdgeIndex> degrees) {
 
 Graph realize(Degrees degrees, Team& team) {
   const auto fits = [&](EdgeIndex degree) { return degree < std::ssize(degrees.in); };
-  require(std::ranges::all_of(degrees.in, fits) && std::ranges::all_of(degrees.out, fits), kImpossible);
+  require(std::ranges::all_of(degrees.in, fits) && std::ranges::all_of(degrees.out, fits),
+          kImpossible);
   Graph graph = unpaired_graph(degrees, team);
   const std::vector<NodeId> order = by_rising_degree(degrees.in);
 

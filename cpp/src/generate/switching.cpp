@@ -35,7 +35,8 @@ class Chain {
     std::array<Edge*, kBatch> partners;
     for (; begin < end; begin += kBatch) {
       const std::size_t count = std::min(kBatch, end - begin);
-      for (std::size_t i = 0; i < count; ++i) prefetch(partners[i] = &edges_[random.below(edges_.size())]);
+      for (std::size_t i = 0; i < count; ++i)
+        prefetch(partners[i] = &edges_[random.below(edges_.size())]);
       for (std::size_t i = 0; i < count; ++i) prefetch(&graph_.offsets[partners[i]->target]);
       for (std::size_t i = 0; i < count; ++i) {
         const RowSet far = row(partners[i]->target);
@@ -46,9 +47,7 @@ class Chain {
     }
   }
 
-  void finish() {
-    std::ranges::transform(edges_, graph_.sources.begin(), &Edge::source);
-  }
+  void finish() { std::ranges::transform(edges_, graph_.sources.begin(), &Edge::source); }
 
  private:
   struct Edge {
@@ -90,7 +89,8 @@ void reverse_triangle(Graph& graph, const std::vector<NodeId>& nodes) {
     if (incoming[i] == nullptr) return;
     node_sum += nodes[i];
   }
-  if (*incoming[0] == *incoming[1] || *incoming[1] == *incoming[2] || *incoming[0] == *incoming[2]) return;
+  if (*incoming[0] == *incoming[1] || *incoming[1] == *incoming[2] || *incoming[0] == *incoming[2])
+    return;
   // Each node's new source is the third one.
   for (std::size_t i = 0; i < 3; ++i) *incoming[i] = node_sum - nodes[i] - *incoming[i];
 }
@@ -116,9 +116,9 @@ void switch_edges(Graph& graph, std::size_t rounds, StreamKey key, Team& team) {
   Chain chain(graph, team);
   for (std::size_t round = 0; round < rounds; ++round) {
     team.report(static_cast<double>(round) / static_cast<double>(rounds));
-    team.solo().run_ranges(graph.n_edges(), kEdgesPerCheck, [&](std::size_t begin, std::size_t end) {
-      chain.try_switches(begin, end, random);
-    });
+    team.solo().run_ranges(
+        graph.n_edges(), kEdgesPerCheck,
+        [&](std::size_t begin, std::size_t end) { chain.try_switches(begin, end, random); });
   }
   chain.finish();
   toss_triangles(graph, random, team);

@@ -40,7 +40,8 @@ struct Points {
 
   [[nodiscard]] double size() const {
     double total = 0;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) total += std::abs(real[lane]) + std::abs(imag[lane]);
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      total += std::abs(real[lane]) + std::abs(imag[lane]);
     return total;
   }
 };
@@ -68,7 +69,8 @@ Points evaluate(std::span<const std::int64_t> counts, std::span<const double> ma
 
 Buffer<std::complex<double>> generating_function(std::span<const std::int64_t> counts,
                                                  std::span<const double> masses,
-                                                 std::span<const std::complex<double>> points, Team& team) {
+                                                 std::span<const std::complex<double>> points,
+                                                 Team& team) {
   require(counts.size() == masses.size(), "each count needs a mass");
   std::vector<double> mass_left(masses.size());
   std::partial_sum(masses.rbegin(), masses.rend(), mass_left.rbegin());
@@ -82,7 +84,8 @@ Buffer<std::complex<double>> generating_function(std::span<const std::int64_t> c
         some.imag[lane] = points[begin + lane].imag();
       }
       some = evaluate(counts, masses, mass_left, some);
-      for (std::size_t lane = 0; lane < lanes; ++lane) values[begin + lane] = {some.real[lane], some.imag[lane]};
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        values[begin + lane] = {some.real[lane], some.imag[lane]};
     }
   });
   return values;

@@ -137,8 +137,10 @@ class TreeWalker {
     if (n_nodes <= plan_.max_nodes) [[likely]] {
       return;
     }
-    refuse("a tree drew at least %.3g nodes, over the budget of %.3g; "
-           "use method='pool' or fewer generations, or raise max_nodes", n_nodes, plan_.max_nodes);
+    refuse(
+        "a tree drew at least %.3g nodes, over the budget of %.3g; "
+        "use method='pool' or fewer generations, or raise max_nodes",
+        n_nodes, plan_.max_nodes);
   }
 
   const Branching& branching_;

@@ -63,7 +63,8 @@ double Certificate::error_bound(double matrix_norm) const {
 double rounding_allowance(double matrix_norm, bool weighted, double longest_row, double score_norm,
                           double personalization_norm) {
   const double in_terms = (weighted ? 4 : 2) * matrix_norm * score_norm + 4 * personalization_norm;
-  const double in_sums = std::pow(longest_row + 2, 2) * kRoundoff * (2 * score_norm + personalization_norm);
+  const double in_sums =
+      std::pow(longest_row + 2, 2) * kRoundoff * (2 * score_norm + personalization_norm);
   return kRoundoff * (in_terms + in_sums);
 }
 
@@ -82,7 +83,8 @@ template <std::size_t Width>
 void Estimate<Width>::settle(std::span<const NodeId> nodes) {
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (i % kNodesPerCheck == 0) team_.check();
-    set(nodes[i], inflow<Width>(matrix_.graph, nodes[i], personalization_.data(), passed_.data()).values());
+    set(nodes[i],
+        inflow<Width>(matrix_.graph, nodes[i], personalization_.data(), passed_.data()).values());
   }
 }
 
@@ -123,8 +125,9 @@ std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
       longest_row = std::max(longest_row, totals.longest_row);
     }
     certificates[lane].norm = norm.value();
-    certificates[lane].rounding = rounding_allowance(
-        matrix_.norm, graph.weighted(), static_cast<double>(longest_row), norm.value(), personalization);
+    certificates[lane].rounding =
+        rounding_allowance(matrix_.norm, graph.weighted(), static_cast<double>(longest_row),
+                           norm.value(), personalization);
   }
   return certificates;
 }

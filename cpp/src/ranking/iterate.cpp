@@ -17,8 +17,9 @@ Buffer<double> iterate(const RankMatrix& matrix, std::span<const double> persona
   const std::size_t n_nodes = matrix.graph.n_nodes();
   const auto fits = [&](std::span<const double> values) { return values.size() == n_nodes; };
   require(fits(matrix.coefficients) && fits(personalization) && fits(start) &&
-              std::all_of(jumps.begin(), jumps.end(),
-                          [&](const Jump& jump) { return fits(jump.chance) && fits(jump.destination); }),
+              std::all_of(
+                  jumps.begin(), jumps.end(),
+                  [&](const Jump& jump) { return fits(jump.chance) && fits(jump.destination); }),
           "each vector needs one entry a node");
 
   const std::vector<std::size_t> cuts = balanced_cuts(matrix.graph);
@@ -59,7 +60,8 @@ Buffer<double> iterate(const RankMatrix& matrix, std::span<const double> persona
     team.report(static_cast<double>(step) / static_cast<double>(steps));
     advance([&](std::size_t node) {
       double rank = personalization[node];
-      for (std::size_t j = 0; j < jumps.size(); ++j) rank += jumping[j] * jumps[j].destination[node];
+      for (std::size_t j = 0; j < jumps.size(); ++j)
+        rank += jumping[j] * jumps[j].destination[node];
       for_each_in_edge<1>(matrix.graph, node, passed.data(),
                           [&](const double* value, double weight) { rank += *value * weight; });
       return rank;

@@ -72,7 +72,8 @@ void copy_rows(const RankMatrix& matrix, std::span<const NodeId> nodes, const No
     if (graph.weighted()) {
       const double* weights = graph.weights.data() + graph.offsets[nodes[row]];
       loop_weight = 0;
-      for (std::uint32_t e = 0; e < length; ++e) layout.weights[edge + e] = static_cast<Real>(weights[e]);
+      for (std::uint32_t e = 0; e < length; ++e)
+        layout.weights[edge + e] = static_cast<Real>(weights[e]);
       for (std::uint32_t e = 0; n_loops > 0 && e < length; ++e) {
         if (slots[e] == 2 * n_rows) loop_weight += weights[e];
       }
@@ -100,7 +101,8 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
     for (std::size_t row = begin; row < end; ++row) {
       const EdgeIndex length = graph.in_degree(order.core[row]);
       if (length > std::numeric_limits<std::uint32_t>::max()) {
-        throw LimitError("a node has over 4,294,967,295 in-edges; merge parallel edges into weights");
+        throw LimitError(
+            "a node has over 4,294,967,295 in-edges; merge parallel edges into weights");
       }
       total += layout.lengths[row] = static_cast<std::uint32_t>(length);
       row_of[order.core[row]] = static_cast<NodeId>(row);
@@ -114,9 +116,8 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
   layout.gains.resize(n_rows);
   layout.slots.resize(n_edges);
   layout.weights.resize(graph.weighted() ? n_edges : 0);
-  team.run(layout.chunks.size(), [&](std::size_t chunk) {
-    copy_rows(matrix, order.core, row_of.data(), chunk, layout);
-  });
+  team.run(layout.chunks.size(),
+           [&](std::size_t chunk) { copy_rows(matrix, order.core, row_of.data(), chunk, layout); });
   return layout;
 }
 

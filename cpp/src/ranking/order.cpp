@@ -55,7 +55,8 @@ NodeId* sort_window(const Graph& graph, const Peeling& peeling, std::size_t begi
   std::array<std::uint8_t, kWindow> keys;
   std::array<std::uint32_t, kPeeled + 1> places{};
   for (std::size_t node = begin; node < end; ++node) {
-    const auto length = static_cast<std::size_t>(std::min(graph.in_degree(node), kLongestSortedRow));
+    const auto length =
+        static_cast<std::size_t>(std::min(graph.in_degree(node), kLongestSortedRow));
     keys[node - begin] = static_cast<std::uint8_t>(peeling.edges_left[node] > 0 ? length : kPeeled);
     ++places[keys[node - begin]];
   }
@@ -72,7 +73,8 @@ Buffer<NodeId> depth_first_order(const Graph& graph, Peeling& peeling, Team& tea
   Buffer<NodeId> order;
   std::vector<std::pair<NodeId, EdgeIndex>> path;
   const auto enter = [&](NodeId node) {
-    if (std::exchange(peeling.edges_left[node], 0) > 0) path.emplace_back(node, graph.offsets[node]);
+    if (std::exchange(peeling.edges_left[node], 0) > 0)
+      path.emplace_back(node, graph.offsets[node]);
   };
   std::size_t steps = 0;
   for (std::size_t root = 0; root < graph.n_nodes(); ++root) {
@@ -100,7 +102,8 @@ SweepOrder order_nodes(const Graph& graph, Team& team) {
   team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     const EdgeIndex* left = peeling.edges_left.data();
     const std::size_t task = begin / kNodesPerTask;
-    starts[task + 1] = end - begin - static_cast<std::size_t>(std::count(left + begin, left + end, 0));
+    starts[task + 1] =
+        end - begin - static_cast<std::size_t>(std::count(left + begin, left + end, 0));
     edges[task] = std::reduce(left + begin, left + end);
   });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());

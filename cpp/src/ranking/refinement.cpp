@@ -24,7 +24,8 @@ constexpr double kAim = 0.9;
 template <std::size_t Width>
 class Refinement {
  public:
-  Refinement(Preparation& preparation, std::span<const double> personalization, double tol, Team& team)
+  Refinement(Preparation& preparation, std::span<const double> personalization, double tol,
+             Team& team)
       : preparation_(preparation),
         matrix_(preparation.matrix),
         core_(preparation.order.core),
@@ -125,10 +126,12 @@ class Refinement {
     Values scale;
     for (std::size_t lane = 0; lane < Width; ++lane) {
       const auto [residual, rounding, norm] = before[lane];
-      scale[lane] = residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
+      scale[lane] =
+          residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
       // R is at least Q / 2 in norm, since Q = R - RM.
       const double room = begun_ ? allowed * norm - rounding : allowed * residual / 2;
-      goal.residual[lane] = std::min(kAim * room, met(before[lane]) ? HUGE_VAL : residual / 4) * scale[lane];
+      goal.residual[lane] =
+          std::min(kAim * room, met(before[lane]) ? HUGE_VAL : residual / 4) * scale[lane];
     }
 
     const double* residuals = begun_ ? estimate_.residuals.data() : personalization_.data();
@@ -145,8 +148,10 @@ class Refinement {
     if (!outcome.usable) return false;
 
     for (double& factor : scale) factor = 1 / factor;
-    update([&, scale, unknowns = relaxation.solution(), begun = begun_](std::size_t row, std::size_t lane) {
-      const double correction = unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
+    update([&, scale, unknowns = relaxation.solution(), begun = begun_](std::size_t row,
+                                                                        std::size_t lane) {
+      const double correction =
+          unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
       return begun ? estimate_.scores[core_[row] * Width + lane] + correction : correction;
     });
 
@@ -169,7 +174,8 @@ class Refinement {
 
   [[nodiscard]] double worst_bound() const {
     double worst = 0;
-    for (const Certificate& one : certificates_) worst = std::max(worst, one.error_bound(matrix_.norm));
+    for (const Certificate& one : certificates_)
+      worst = std::max(worst, one.error_bound(matrix_.norm));
     return worst;
   }
 
@@ -194,7 +200,8 @@ Refined<Width> refine(Preparation& preparation, std::span<const double> personal
   return Refinement<Width>(preparation, personalization, tol, team).run(start);
 }
 
-template Refined<1> refine(Preparation&, std::span<const double>, std::span<const double>, double, Team&);
+template Refined<1> refine(Preparation&, std::span<const double>, std::span<const double>, double,
+                           Team&);
 template Refined<kVectorsPerBlock> refine(Preparation&, std::span<const double>,
                                           std::span<const double>, double, Team&);
 

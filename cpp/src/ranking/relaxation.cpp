@@ -63,7 +63,8 @@ auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
   Measures measures;
   const Real* result = results_[place_].data();
   Real* step = steps_[place_].data();
-  for (std::size_t begin = chunk.begin * Width; begin < chunk.end * Width; begin += kValuesPerStrip) {
+  for (std::size_t begin = chunk.begin * Width; begin < chunk.end * Width;
+       begin += kValuesPerStrip) {
     const std::size_t end = std::min(chunk.end * Width, begin + kValuesPerStrip);
     const auto sum = [&](const auto& term) { return sum_lanes<Real, Width>(begin, end, term); };
     for (std::size_t i = begin; i < end; ++i) step[i] = result[i] - step[i];
@@ -76,7 +77,8 @@ auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
     for (std::size_t place = 0; place < n_filled_; ++place) {
       const Real* other = steps_[place].data();
       const auto products = sum([&](std::size_t i) { return step[i] * other[i]; });
-      for (std::size_t lane = 0; lane < Width; ++lane) measures.products[lane][place] += products[lane];
+      for (std::size_t lane = 0; lane < Width; ++lane)
+        measures.products[lane][place] += products[lane];
     }
   }
   return measures;
@@ -137,7 +139,8 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
       for (std::size_t lane = 0; lane < Width; ++lane) mixed[lane] += last[row * Width + lane];
       const Real gain = gains[row];
       for (std::size_t lane = 0; lane < Width; ++lane) point[row * Width + lane] = mixed[lane];
-      for (std::size_t lane = 0; lane < Width; ++lane) before[row * Width + lane] = gain * mixed[lane];
+      for (std::size_t lane = 0; lane < Width; ++lane)
+        before[row * Width + lane] = gain * mixed[lane];
     }
   });
 }
@@ -147,8 +150,10 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
 template <class Real, std::size_t Width>
 RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal) {
   const double s = goal.contraction;
-  const double relative = std::max<double>(goal.relative_residual, 4 * std::numeric_limits<Real>::epsilon());
-  const double most_sweeps = 2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
+  const double relative =
+      std::max<double>(goal.relative_residual, 4 * std::numeric_limits<Real>::epsilon());
+  const double most_sweeps =
+      2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
   const double sure_gain = std::pow(s, kPatience);
   std::array<StepProducts, Width> history;
   RelaxationOutcome outcome;
@@ -168,7 +173,8 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
       if (goal.mix) weights[lane] = history[lane].best_weights();
     }
     outcome.reached = outcome.usable && excess <= 1;
-    if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps) break;
+    if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps)
+      break;
     least_excess = std::min(least_excess, excess);
     if (goal.mix && outcome.sweeps % kPatience == 0) {
       if (least_excess > excess_at_review * sure_gain) break;

@@ -47,9 +47,11 @@ void solve_block(Preparation& preparation, std::span<const double> personalizati
   const std::size_t offset = solution.norms.size() * n_nodes;
   const std::size_t count = std::min(Width, (personalization.size() - offset) / n_nodes);
   const auto block_of = [&](std::span<const double> all) {
-    return side_by_side<Width>(all.empty() ? all : all.subspan(offset, count * n_nodes), n_nodes, team);
+    return side_by_side<Width>(all.empty() ? all : all.subspan(offset, count * n_nodes), n_nodes,
+                               team);
   };
-  const auto refined = refine<Width>(preparation, block_of(personalization), block_of(start), tol, team);
+  const auto refined =
+      refine<Width>(preparation, block_of(personalization), block_of(start), tol, team);
   team.run_ranges(n_nodes, kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t lane = 0; lane < count; ++lane) {
       for (std::size_t node = begin; node < end; ++node) {
@@ -69,7 +71,8 @@ Solution solve(const RankMatrix& matrix, std::span<const double> personalization
   require(tol > 0, "tol must be positive");
   Solution solution;
   if (personalization.empty()) return solution;
-  require(n_nodes > 0 && matrix.coefficients.size() == n_nodes && personalization.size() % n_nodes == 0 &&
+  require(n_nodes > 0 && matrix.coefficients.size() == n_nodes &&
+              personalization.size() % n_nodes == 0 &&
               (start.empty() || start.size() == personalization.size()),
           "each vector needs one entry a node");
 

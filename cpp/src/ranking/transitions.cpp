@@ -58,7 +58,8 @@ Buffer<double> pagerank_coefficients(std::span<const double> strengths,
   team.run_ranges(strengths.size(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
       // Dividing by infinity spares a branch that real graphs make unpredictable.
-      coefficients[node] = damping[node * stride] / (strengths[node] > 0 ? strengths[node] : HUGE_VAL);
+      coefficients[node] =
+          damping[node * stride] / (strengths[node] > 0 ? strengths[node] : HUGE_VAL);
     }
   });
   return coefficients;

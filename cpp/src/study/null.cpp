@@ -26,12 +26,17 @@ class Recorder {
  public:
   Recorder(const NodeClasses& classes, std::size_t n_replicates, std::size_t n_workers)
       : classes_(classes),
-        counts_(std::min(n_workers, n_replicates), Buffer<std::int64_t>(2 * classes.nodes.size(), 0)),
-        tally_{{}, {}, Buffer<double>(n_replicates * classes.size()), Buffer<double>(n_replicates * classes.size())} {}
+        counts_(std::min(n_workers, n_replicates),
+                Buffer<std::int64_t>(2 * classes.nodes.size(), 0)),
+        tally_{{},
+               {},
+               Buffer<double>(n_replicates * classes.size()),
+               Buffer<double>(n_replicates * classes.size())} {}
 
   // Takes rank_of(node) for up to `most` members of each class.
   template <class RankOf>
-  void record(std::size_t replicate, std::size_t worker, std::size_t most, Team& team, const RankOf& rank_of) {
+  void record(std::size_t replicate, std::size_t worker, std::size_t most, Team& team,
+              const RankOf& rank_of) {
     std::int64_t* reaching = counts_[worker].data();
     std::int64_t* not_exceeding = reaching + classes_.nodes.size();
     for (std::size_t c = 0; c < classes_.size(); ++c) {
@@ -46,10 +51,12 @@ class Recorder {
       for (std::size_t place = first; place < first + taken; ++place) {
         if (place % kPlacesPerCheck == 0) team.check();
         sum += rank = rank_of(classes_.nodes[place]);
-        const std::size_t reached = all_tied && rank >= lower.back() ? size : count_up_to(lower, rank);
+        const std::size_t reached =
+            all_tied && rank >= lower.back() ? size : count_up_to(lower, rank);
         std::size_t exceeded = reached;
         if (reached > 0 && upper[reached - 1] >= rank) {
-          exceeded = upper.front() >= rank ? 0 : std::ranges::lower_bound(upper, rank) - upper.begin();
+          exceeded =
+              upper.front() >= rank ? 0 : std::ranges::lower_bound(upper, rank) - upper.begin();
         }
         if (reached > 0) ++reaching[first + reached - 1];
         if (exceeded < size) ++not_exceeding[first + exceeded];
@@ -74,7 +81,8 @@ class Recorder {
 
  private:
   const NodeClasses& classes_;
-  std::vector<Buffer<std::int64_t>> counts_;  // whole numbers, so any order of adding gives the same
+  std::vector<Buffer<std::int64_t>>
+      counts_;  // whole numbers, so any order of adding gives the same
   NullTally tally_;
 };
 
@@ -84,32 +92,42 @@ NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
                        const NodeClasses& classes, const Batch& batch, Team& team) {
   const EdgeIndex n_edges = std::reduce(sequence.in_degree.begin(), sequence.in_degree.end());
   const bool chain = plan.graph.kind == GraphKind::kSimple;  // which one thread must run
-  const std::size_t n_workers = chain ? team.threads() : concurrent_replicates(static_cast<double>(n_edges), team);
+  const std::size_t n_workers =
+      chain ? team.threads() : concurrent_replicates(static_cast<double>(n_edges), team);
   const double norm = std::ranges::max(plan.damping);
   Recorder recorder(classes, batch.count, n_workers);
-  for_each_replicate(batch.count, n_workers, team, [&](std::size_t index, std::size_t worker, Team& crew) {
-    const StreamKey key = substream(batch.key, batch.first + index);
-    const Graph graph = configuration_graph(sequence, plan.graph, key, crew).graph;
-    const bool erased = plan.graph.kind == GraphKind::kErased;
-    const auto renewed = erased ? pagerank_coefficients(out_strengths(graph, crew), plan.damping, crew) : Buffer<double>();
-    const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true};
-    const Buffer<double> ranks = solve(matrix, sequence.personalization, {}, plan.tol, crew).scores;
-    recorder.record(index, worker, ranks.size(), crew, [&](std::int64_t node) { return ranks[node]; });
-  });
+  for_each_replicate(
+      batch.count, n_workers, team, [&](std::size_t index, std::size_t worker, Team& crew) {
+        const StreamKey key = substream(batch.key, batch.first + index);
+        const Graph graph = configuration_graph(sequence, plan.graph, key, crew).graph;
+        const bool erased = plan.graph.kind == GraphKind::kErased;
+        const auto renewed =
+            erased ? pagerank_coefficients(out_strengths(graph, crew), plan.damping, crew)
+                   : Buffer<double>();
+        const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true};
+        const Buffer<double> ranks =
+            solve(matrix, sequence.personalization, {}, plan.tol, crew).scores;
+        recorder.record(index, worker, ranks.size(), crew,
+                        [&](std::int64_t node) { return ranks[node]; });
+      });
   return std::move(recorder).finish();
 }
 
 NullTally tally_trees(const SequenceView& sequence, std::span<const double> pool,
-                      std::size_t most_draws, const NodeClasses& classes, const Batch& batch, Team& team) {
+                      std::size_t most_draws, const NodeClasses& classes, const Batch& batch,
+                      Team& team) {
   PoolSums sums(pool.size(), true, batch.key);
-  sums.read(pool, std::accumulate(pool.begin(), pool.end(), 0.0) / static_cast<double>(pool.size()));
+  sums.read(pool,
+            std::accumulate(pool.begin(), pool.end(), 0.0) / static_cast<double>(pool.size()));
   Recorder recorder(classes, batch.count, team.threads());
-  for_each_replicate(batch.count, team.threads(), team, [&](std::size_t index, std::size_t worker, Team& crew) {
-    Random random(substream(batch.key, batch.first + index));
-    recorder.record(index, worker, most_draws, crew, [&](std::int64_t node) {
-      return sequence.personalization[node] + sums.draw(static_cast<double>(sequence.in_degree[node]), random);
-    });
-  });
+  for_each_replicate(batch.count, team.threads(), team,
+                     [&](std::size_t index, std::size_t worker, Team& crew) {
+                       Random random(substream(batch.key, batch.first + index));
+                       recorder.record(index, worker, most_draws, crew, [&](std::int64_t node) {
+                         return sequence.personalization[node] +
+                                sums.draw(static_cast<double>(sequence.in_degree[node]), random);
+                       });
+                     });
   return std::move(recorder).finish();
 }
 

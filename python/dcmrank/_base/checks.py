@@ -26,7 +26,7 @@ def shown(value: object) -> str:
 
 
 def printable(label: object, most: int | None = None) -> str:
-    """A label for the eye: control characters are spelled out, and a long one is cut in the middle."""
+    """A label for the eye: control characters are spelled out, and a long one is shortened."""
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
     if most is None or len(text) <= most:
         return text

@@ -15,14 +15,20 @@ _COLUMNS = ("label", "pagerank", "in_degree", "ratio", "q_high")
 def analyze(
     file: File,
     *,
-    out: Annotated[Path | None, Option(metavar="FOLDER", help="Where the report goes; NAME-report by default.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Where the report goes; NAME-report by default.")
+    ] = None,
     top: Annotated[int, Option(min=0, help="How many of the highest nodes to print.")] = 10,
     as_json: AsJson = False,
     raw_labels: RawLabels = False,
     damping: Annotated[float, Option(help="The chance that the surfer follows a link.")] = 0.85,
     personalization: Personalization = None,
-    replicates: Annotated[int | None, Option(help="Random graphs to rank; by default as many as suit the size.")] = None,
-    kind: Annotated[str | None, Option(help="The null: multigraph, erased, repeated, simple or tree.")] = None,
+    replicates: Annotated[
+        int | None, Option(help="Random graphs to rank; by default as many as suit the size.")
+    ] = None,
+    kind: Annotated[
+        str | None, Option(help="The null: multigraph, erased, repeated, simple or tree.")
+    ] = None,
     running: Running,
     reading: Reading,
 ) -> None:
@@ -43,9 +49,19 @@ def analyze(
     if personalization is not None:
         restart, *others = read_node_values(personalization, graph._labels)
         if others:
-            raise InputError(f"{personalization} has several columns of values, and analyze takes one")
+            raise InputError(
+                f"{personalization} has several columns of values, and analyze takes one"
+            )
     with running.arguments() as arguments:
-        result = analysis.analyze(graph, replicates, kind=kind, damping=damping, personalization=restart, name=name, **arguments)
+        result = analysis.analyze(
+            graph,
+            replicates,
+            kind=kind,
+            damping=damping,
+            personalization=restart,
+            name=name,
+            **arguments,
+        )
     paths = result.save(folder, raw_labels=raw_labels)
     if as_json:
         show_json(result.to_dict() | {"top": result._tables(top)["top"]})
@@ -55,5 +71,9 @@ def analyze(
         for finding in result.findings:
             show_paragraph(finding)
         show()
-        show_table(_COLUMNS, ([row[key] for key in _COLUMNS] for row in result._tables(top)["top"]), digits=5)
+        show_table(
+            _COLUMNS,
+            ([row[key] for key in _COLUMNS] for row in result._tables(top)["top"]),
+            digits=5,
+        )
     notice_written(paths)

@@ -19,7 +19,16 @@ if TYPE_CHECKING:
 _LAWS = ("in_degree", "out_degree", "damping", "personalization")
 _KEYS = {
     "model": (*_LAWS, "alpha", "beta", "mean", "delta0", "tail_exponents"),
-    "experiment": ("study", "sizes", "samples", "iterations", "generations", "start", "tol", "seed"),
+    "experiment": (
+        "study",
+        "sizes",
+        "samples",
+        "iterations",
+        "generations",
+        "start",
+        "tol",
+        "seed",
+    ),
 }
 
 
@@ -27,13 +36,21 @@ _KEYS = {
 class ModelOptions:
     """By default, the model of the paper's experiment."""
 
-    config: Annotated[Path | None, Option(metavar="FILE", help="A TOML file with a model and an experiment.")] = None
-    alpha: Annotated[float | None, Option(help="The tail exponent of in-degrees; 1.5 by default.")] = None
-    beta: Annotated[float | None, Option(help="The tail exponent of out-degrees; 2.5 by default.")] = None
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="A TOML file with a model and an experiment.")
+    ] = None
+    alpha: Annotated[
+        float | None, Option(help="The tail exponent of in-degrees; 1.5 by default.")
+    ] = None
+    beta: Annotated[
+        float | None, Option(help="The tail exponent of out-degrees; 2.5 by default.")
+    ] = None
     mean: Annotated[float | None, Option(help="The mean degree; 2 by default.")] = None
     damping: Annotated[float | None, Option(help="0.3 by default.")] = None
     personalization: Annotated[float | None, Option(help="Q; 1 - damping by default.")] = None
-    delta0: Annotated[float | None, Option(help="The slack of the IID algorithm; kappa0 / 2 by default.")] = None
+    delta0: Annotated[
+        float | None, Option(help="The slack of the IID algorithm; kappa0 / 2 by default.")
+    ] = None
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -52,8 +69,14 @@ class ModelOptions:
 
     def refuse_with_degrees(self, *allowed: str) -> None:
         """A file of degrees leaves nothing for these to say."""
-        if extra := [key for key in [*self.flags, *["config"] * (self.config is not None)] if key not in allowed]:
-            raise InputError(f"--{extra[0]} describes a model, and --degrees takes its place; give one")
+        if extra := [
+            key
+            for key in [*self.flags, *["config"] * (self.config is not None)]
+            if key not in allowed
+        ]:
+            raise InputError(
+                f"--{extra[0]} describes a model, and --degrees takes its place; give one"
+            )
 
     def model(self) -> "Model":
         """The model."""
@@ -64,7 +87,9 @@ class ModelOptions:
 
         given = {**self.settings, **self.flags}
         if self.damping is not None and not 0 <= self.damping < 1:
-            raise InputError(f"damping must be in [0, 1), not {self.damping:g}; a signed one goes in --config")
+            raise InputError(
+                f"damping must be in [0, 1), not {self.damping:g}; a signed one goes in --config"
+            )
         laws = {role: _as_law(given[role], role) for role in _LAWS if role in given}
         stated_means = (degree_law(laws[role], role).mean for role in _LAWS[:2] if role in laws)
         mean = given["mean"] if "mean" in given else next(stated_means, PAPER["mean"])
@@ -76,7 +101,10 @@ class ModelOptions:
                 laws[role] = ZetaPoisson(given.get(key, PAPER[key]), mean)
             elif "mean" in given:
                 if not isinstance(law, ZetaPoisson):
-                    raise InputError(f"mean applies to zeta-Poisson degrees, and {role} in {self.config} is another law")
+                    raise InputError(
+                        f"mean applies to zeta-Poisson degrees, and {role} in {self.config} is "
+                        "another law"
+                    )
                 laws[role] = ZetaPoisson(law.exponent, mean)
         laws.setdefault("damping", PAPER["damping"])
         return Model(**laws, delta0=given.get("delta0"), tail_exponents=given.get("tail_exponents"))
@@ -138,9 +166,15 @@ def _scipy_law(name: str, parameters: dict[str, Any], role: str) -> Any:
 
     family = vars(stats).get(name)
     if not isinstance(family, stats.rv_discrete | stats.rv_continuous):
-        raise InputError(f"{role}: the law {name!r} is neither 'zeta-poisson' nor a distribution of scipy.stats")
+        raise InputError(
+            f"{role}: the law {name!r} is neither 'zeta-poisson' nor a distribution of scipy.stats"
+        )
     shapes = (family.shapes or "").replace(",", " ").split()
-    _require_known(parameters, [*shapes, "loc", *["scale"] * isinstance(family, stats.rv_continuous)], role)
+    _require_known(
+        parameters, [*shapes, "loc", *["scale"] * isinstance(family, stats.rv_continuous)], role
+    )
     if missing := [shape for shape in shapes if shape not in parameters]:
         raise InputError(f"{role}: the law {name!r} needs {', '.join(missing)}")
-    return family(**{key: as_number(value, f"{key} of {role}") for key, value in parameters.items()})
+    return family(
+        **{key: as_number(value, f"{key} of {role}") for key, value in parameters.items()}
+    )

@@ -16,11 +16,21 @@ _DEFAULT_NODES = 1000
 
 def generate(
     *,
-    nodes: Annotated[float | None, Option("--nodes", "-n", metavar="COUNT", help="The size of a model's graph; 1000 by default.")] = None,
+    nodes: Annotated[
+        float | None,
+        Option(
+            "--nodes", "-n", metavar="COUNT", help="The size of a model's graph; 1000 by default."
+        ),
+    ] = None,
     degrees: Degrees = None,
     kind: Annotated[str, Option(help="multigraph, erased, repeated or simple.")] = "multigraph",
-    rounds: Annotated[int | None, Option(help="The length of the chain of kind simple; 30 by default.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Its name gives the format; by default, standard output.")] = None,
+    rounds: Annotated[
+        int | None, Option(help="The length of the chain of kind simple; 30 by default.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Its name gives the format; by default, standard output."),
+    ] = None,
     format: Annotated[str | None, Option(help="The format to write, whatever the name.")] = None,
     as_json: AsJson = False,
     seed: Seed = None,
@@ -50,14 +60,23 @@ def generate(
     else:
         options.refuse_with_degrees()
         sequence = read_degrees(degrees)
-    graph = configuration_graph(sequence, kind, rounds=rounds, seed=seed, threads=threads, progress=wants_progress())
+    graph = configuration_graph(
+        sequence, kind, rounds=rounds, seed=seed, threads=threads, progress=wants_progress()
+    )
     notice(f"drew {repr(graph).partition(': ')[2][:-1]}")
     if out is not None:
         write_graph(graph, out, format=format)
         notice_written([out])
     if as_json:
         names = "n_nodes", "n_edges", "kind", "seed", "erased_loops", "erased_parallel_edges"
-        edges = {} if out else {"sources": graph.labels[graph.edges()[0]], "targets": graph.labels[graph.edges()[1]]}
+        edges = (
+            {}
+            if out
+            else {
+                "sources": graph.labels[graph.edges()[0]],
+                "targets": graph.labels[graph.edges()[1]],
+            }
+        )
         show_json({name: getattr(graph, name) for name in names} | edges)
     elif out is None:
         print_graph(graph, sys.stdout.buffer, format)

@@ -16,30 +16,60 @@ from dcmrank._cli.terminal import notice, wants_progress
 if TYPE_CHECKING:
     from dcmrank._graphs.graph import Graph
 
-File = Annotated[str, Argument(metavar="FILE", help="The network, in any format; - for standard input.")]
+File = Annotated[
+    str, Argument(metavar="FILE", help="The network, in any format; - for standard input.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int | None, Option(help="Repeats a run. By default a new one is drawn and shown.")]
 Threads = Annotated[int | None, Option(help="By default, all the cores that this process may use.")]
-RawLabels = Annotated[bool, Option("--raw-labels", "--raw", help="In CSV, do not put ' before a label that a spreadsheet would run.")]
-Personalization = Annotated[
-    Path | None, Option(metavar="FILE", help="Where the surfer restarts: labels, with or without a column of values.")
+RawLabels = Annotated[
+    bool,
+    Option(
+        "--raw-labels",
+        "--raw",
+        help="In CSV, do not put ' before a label that a spreadsheet would run.",
+    ),
 ]
-Degrees = Annotated[Path | None, Option(metavar="FILE", help="A table of in- and out-degrees, in place of a model.")]
+Personalization = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Where the surfer restarts: labels, with or without a column of values.",
+    ),
+]
+Degrees = Annotated[
+    Path | None, Option(metavar="FILE", help="A table of in- and out-degrees, in place of a model.")
+]
 
 
 @dataclass
 class Reading:
     """How to read a network."""
 
-    format: Annotated[str | None, Option(help="edgelist, adjlist, mtx, pajek, graphml, gml or parquet.")] = None
-    source: Annotated[str | None, Option(metavar="COLUMN", help="By name, or by position from 1.")] = None
-    target: Annotated[str | None, Option(metavar="COLUMN", help="By name, or by position from 1.")] = None
-    weight: Annotated[str | None, Option(metavar="COLUMN", help="The column or attribute of weights.")] = None
+    format: Annotated[
+        str | None, Option(help="edgelist, adjlist, mtx, pajek, graphml, gml or parquet.")
+    ] = None
+    source: Annotated[
+        str | None, Option(metavar="COLUMN", help="By name, or by position from 1.")
+    ] = None
+    target: Annotated[
+        str | None, Option(metavar="COLUMN", help="By name, or by position from 1.")
+    ] = None
+    weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column or attribute of weights.")
+    ] = None
     no_weight: Annotated[bool, Option("--no-weight", help="Ignore the file's weights.")] = False
-    directed: Annotated[bool | None, Option("--directed/--undirected", help="Overrule the file.")] = None
-    where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep matching rows; may be repeated.")] = None
+    directed: Annotated[
+        bool | None, Option("--directed/--undirected", help="Overrule the file.")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Keep matching rows; may be repeated."),
+    ] = None
     member: Annotated[str | None, Option(help="Which file of an archive.")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")] = None
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
+    ] = None
     delimiter: Annotated[str | None, Option(help="One character, 'tab' or 'space'.")] = None
     encoding: Annotated[str | None, Option(help="Such as utf-8 or cp1251.")] = None
 
@@ -55,7 +85,9 @@ class Reading:
         conditions = [condition.partition("=") for condition in self.where or ()]
         options["where"] = {column: value for column, equals, value in conditions if equals}
         if len(options["where"]) < len(conditions):
-            raise InputError("--where takes COLUMN=VALUE, once for each column, as in --where Type=Hyperlink")
+            raise InputError(
+                "--where takes COLUMN=VALUE, once for each column, as in --where Type=Hyperlink"
+            )
         graph = read_graph(file, threads=threads, **options)
         notice(f"read {graph._origin}")
         return graph
@@ -67,13 +99,22 @@ class Running:
 
     seed: Seed = None
     threads: Threads = None
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the replicates on this Dask cluster.")] = None
-    checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Save progress here, and resume from it.")] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run the replicates on this Dask cluster.")
+    ] = None
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save progress here, and resume from it.")
+    ] = None
 
     @contextmanager
     def arguments(self) -> Iterator[dict[str, Any]]:
         """The keywords of a call with replicates."""
-        local = {"seed": self.seed, "threads": self.threads, "checkpoint": self.checkpoint, "progress": wants_progress()}
+        local = {
+            "seed": self.seed,
+            "threads": self.threads,
+            "checkpoint": self.checkpoint,
+            "progress": wants_progress(),
+        }
         if self.scheduler is None:
             yield local
             return
@@ -82,9 +123,13 @@ class Running:
 
             client = Client(self.scheduler, timeout=10)
         except ImportError:
-            raise InputError('--scheduler needs Dask; in the checkout, run pip install ".[dask]"') from None
+            raise InputError(
+                '--scheduler needs Dask; in the checkout, run pip install ".[dask]"'
+            ) from None
         except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {self.scheduler}: {error}") from None
+            raise InputError(
+                f"cannot reach a Dask scheduler at {self.scheduler}: {error}"
+            ) from None
         with client:
             yield local | {"executor": client}
 
@@ -92,12 +137,17 @@ class Running:
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Typer sees the fields of each dataclass parameter as options of their own."""
     own = inspect.signature(command).parameters
-    groups = {name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)}
+    groups: dict[str, Any] = {
+        name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)
+    }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)
     def expanded(**given: Any) -> None:
-        made = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
+        made = {
+            name: group(**{field: given.pop(field) for field in fields[name]})
+            for name, group in groups.items()
+        }
         command(**given, **made)
 
     parameters = [one for name, one in own.items() if name not in groups]

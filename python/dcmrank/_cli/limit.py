@@ -8,7 +8,14 @@ from typer import Option
 from dcmrank._base.errors import InputError
 from dcmrank._cli.config import ModelOptions
 from dcmrank._cli.groups import AsJson, Degrees, Threads
-from dcmrank._cli.terminal import as_numbers, notice_written, show, show_json, show_paragraph, show_table
+from dcmrank._cli.terminal import (
+    as_numbers,
+    notice_written,
+    show,
+    show_json,
+    show_paragraph,
+    show_table,
+)
 
 _LEVELS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 _POINTS = (1, 2, 5, 10, 100, 1000)
@@ -18,10 +25,17 @@ _PICTURES = (".png", ".pdf", ".svg")
 def limit(
     *,
     degrees: Degrees = None,
-    quantiles: Annotated[list[str] | None, Option(metavar="P,P,..", help="The levels of the quantiles.")] = None,
-    at: Annotated[list[str] | None, Option(metavar="X,X,..", help="Where to give P(R > x).")] = None,
+    quantiles: Annotated[
+        list[str] | None, Option(metavar="P,P,..", help="The levels of the quantiles.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, Option(metavar="X,X,..", help="Where to give P(R > x).")
+    ] = None,
     method: Annotated[str | None, Option(help="lattice, where it applies, or pool.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE|FOLDER", help="Plot the law: .png, .pdf or .svg, or a folder.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE|FOLDER", help="Plot the law: .png, .pdf or .svg, or a folder."),
+    ] = None,
     as_json: AsJson = False,
     seed: Annotated[int, Option(help="The seed of a pool.")] = 0,
     threads: Threads = None,
@@ -39,8 +53,17 @@ def limit(
     from dcmrank._plots.style import to_png
     from dcmrank._studies import figures
 
-    levels, points = as_numbers(quantiles or _LEVELS, "--quantiles"), as_numbers(at or _POINTS, "--at")
-    paths = [] if out is None else [out] if out.suffix.lower() in _PICTURES else [out / "limit.png", out / "summary.json"]
+    levels, points = (
+        as_numbers(quantiles or _LEVELS, "--quantiles"),
+        as_numbers(at or _POINTS, "--at"),
+    )
+    paths = (
+        []
+        if out is None
+        else [out]
+        if out.suffix.lower() in _PICTURES
+        else [out / "limit.png", out / "summary.json"]
+    )
     check_writable(paths, [path for path in (degrees, options.config) if path])
     source: Any
     if degrees is None:
@@ -54,12 +77,22 @@ def limit(
     tail: dict[str, Any]
     try:
         tail = {key: value for key, value in vars(law.tail()).items() if not key.startswith("_")}
-        asymptote = "Tail: P(R > x) ~ {constant:.6g} P({driver} > x), with exponent {exponent:g}.".format(**tail)
+        asymptote = (
+            "Tail: P(R > x) ~ {constant:.6g} P({driver} > x), with exponent {exponent:g}.".format(
+                **tail
+            )
+        )
     except InputError as reason:
         tail, asymptote = {"reason": str(reason)}, f"{reason}."
     summary: dict[str, Any] = {
-        "version": __version__, "seed": seed, "parameters": parameters, "method": law.method, "error": law.error,
-        "mean": law.mean(), "variance": law.var(), "tail": tail,
+        "version": __version__,
+        "seed": seed,
+        "parameters": parameters,
+        "method": law.method,
+        "error": law.error,
+        "mean": law.mean(),
+        "variance": law.var(),
+        "tail": tail,
         "quantiles": dict(zip(levels, law.ppf(levels).tolist(), strict=True)),
         "sf": dict(zip(points, law.sf(points).tolist(), strict=True)),
     }
@@ -71,7 +104,10 @@ def limit(
     if as_json:
         show_json(summary)
     else:
-        show(f"Mean {law.mean():.6g}, variance {law.var():.6g}. By {law.method}, with an error of about {law.error:.1g}.\n")
+        show(
+            f"Mean {law.mean():.6g}, variance {law.var():.6g}. By {law.method}, with an error of "
+            f"about {law.error:.1g}.\n"
+        )
         for headings, key in ((("p", "quantile"), "quantiles"), (("x", "P(R > x)"), "sf")):
             show_table(headings, ((f"{given:g}", value) for given, value in summary[key].items()))
             show()

@@ -20,19 +20,36 @@ _MODES = ("teleport", "uniform", "leak")
 def rank(
     file: File,
     *,
-    top: Annotated[int | None, Option(min=0, help="How many nodes; by default 10 are printed and all are written.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the scores as .csv, .tsv, .parquet or .json.")] = None,
+    top: Annotated[
+        int | None,
+        Option(min=0, help="How many nodes; by default 10 are printed and all are written."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the scores as .csv, .tsv, .parquet or .json."),
+    ] = None,
     as_json: AsJson = False,
     as_csv: Annotated[bool, Option("--csv", help="Print the scores of all nodes as CSV.")] = False,
     raw_labels: RawLabels = False,
-    damping: Annotated[str, Option(metavar="NUMBER|FILE", help="One number, or a file of labels and values.")] = "0.85",
+    damping: Annotated[
+        str, Option(metavar="NUMBER|FILE", help="One number, or a file of labels and values.")
+    ] = "0.85",
     personalization: Personalization = None,
-    dangling: Annotated[str, Option(metavar="MODE|FILE", help="teleport, uniform, leak, or a file of labels and values.")] = "teleport",
+    dangling: Annotated[
+        str,
+        Option(
+            metavar="MODE|FILE", help="teleport, uniform, leak, or a file of labels and values."
+        ),
+    ] = "teleport",
     scale: Annotated[str, Option(help="probability, or nodes for n times that.")] = "probability",
     signed: Annotated[bool, Option("--signed", help="Allow negative weights.")] = False,
     tol: Annotated[float, Option(help="The proven bound on the relative L1 error.")] = 1e-10,
-    iterations: Annotated[int | None, Option(help="Exactly this many power iterations instead.")] = None,
-    start: Annotated[Path | None, Option(metavar="FILE", help="Labels and scores to start from.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="Exactly this many power iterations instead.")
+    ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="Labels and scores to start from.")
+    ] = None,
     threads: Threads = None,
     reading: Reading,
 ) -> None:
@@ -48,15 +65,21 @@ def rank(
     if as_json and as_csv:
         raise InputError("--json and --csv both take standard output; give one")
     if dangling not in _MODES and not Path(dangling).exists():
-        raise InputError(f"--dangling must be one of {', '.join(_MODES)} or a file, not {dangling!r}")
+        raise InputError(
+            f"--dangling must be one of {', '.join(_MODES)} or a file, not {dangling!r}"
+        )
     if out is not None:
-        check_writable([out], [path for path in (file, personalization, start, damping, dangling) if path])
+        check_writable(
+            [out], [path for path in (file, personalization, start, damping, dangling) if path]
+        )
         table_format(out)
     try:
         zeta: Any = float(damping)
     except ValueError:
         if not Path(damping).exists():
-            raise InputError(f"--damping must be a number such as 0.85, or a file, not {damping!r}") from None
+            raise InputError(
+                f"--damping must be a number such as 0.85, or a file, not {damping!r}"
+            ) from None
         zeta = None
     graph = reading.read(file, threads)
 
@@ -69,7 +92,12 @@ def rank(
         values(damping, complete=True) if zeta is None else zeta,
         personalization=values(personalization),
         dangling=dangling if dangling in _MODES else values(dangling),
-        scale=scale, signed=signed, tol=tol, iterations=iterations, start=values(start), threads=threads,
+        scale=scale,
+        signed=signed,
+        tol=tol,
+        iterations=iterations,
+        start=values(start),
+        threads=threads,
         progress=wants_progress(),
     )
     if out is not None:
@@ -81,17 +109,27 @@ def rank(
         return
     rows = _highest_first(ranking, _SHOWN if top is None else top)
     if as_json:
-        show_json({
-            "n_nodes": graph.n_nodes, "n_edges": graph.n_edges, "iterations": ranking.iterations,
-            "error_bound": ranking.error_bound, "top": rows.to_pylist(),
-        })
+        show_json(
+            {
+                "n_nodes": graph.n_nodes,
+                "n_edges": graph.n_edges,
+                "iterations": ranking.iterations,
+                "error_bound": ranking.error_bound,
+                "top": rows.to_pylist(),
+            }
+        )
     else:
         show_table(rows.column_names, (row.values() for row in rows.to_pylist()), digits=8)
-        notice(f"relative L1 error at most {ranking.error_bound:.2g} after {ranking.iterations:,} passes")
+        notice(
+            f"relative L1 error at most {ranking.error_bound:.2g} after {ranking.iterations:,} "
+            "passes"
+        )
 
 
 def _highest_first(ranking: "Ranking", count: int | None) -> Any:
     """By the first personalization vector, if there are several."""
     from dcmrank._ranking.result import highest
 
-    return ranking.to_table().take(highest(ranking.vector(0).scores, len(ranking) if count is None else count))
+    return ranking.to_table().take(
+        highest(ranking.vector(0).scores, len(ranking) if count is None else count)
+    )

@@ -18,7 +18,11 @@ def show(text: str = "") -> None:
 def show_paragraph(text: str) -> None:
     """Wrapped on a terminal; in a pipe it stays one line."""
     width = min(shutil.get_terminal_size().columns, 100)
-    show(textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False) if sys.stdout.isatty() else text)
+    show(
+        textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False)
+        if sys.stdout.isatty()
+        else text
+    )
 
 
 def show_json(document: object) -> None:
@@ -35,11 +39,16 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], digits
     from dcmrank._base.checks import printable
 
     cells = [list(headings)]
-    cells += [[f"{x:#.{digits}g}".rstrip(".") if isinstance(x, float) else printable(x) for x in row] for row in rows]
+    cells += [
+        [f"{x:#.{digits}g}".rstrip(".") if isinstance(x, float) else printable(x) for x in row]
+        for row in rows
+    ]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
-        first, *rest = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        first, *rest = (
+            " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
+        )
         lines.append("  ".join([row[0] + first, *map(str.__add__, rest, row[1:])]).rstrip())
     show("\n".join(lines))
 

@@ -22,7 +22,15 @@ def draw_graph(
     sequence: DegreeSequence, plan: Plan, key: int, threads: int, progress: Report | None, /
 ) -> tuple[Graph, int, int]: ...
 def erase(graph: Graph, /) -> tuple[Graph, int, int]: ...
-def pair_in_buckets(sequence: DegreeSequence, stubs_per_bucket: int, key: int, threads: int, /) -> Graph: ...
+def pair_in_buckets(
+    sequence: DegreeSequence, stubs_per_bucket: int, key: int, threads: int, /
+) -> Graph: ...
 def couple(
-    sequence: DegreeSequence, generations: int, start: float, max_tree_nodes: float, key: int, threads: int, /
+    sequence: DegreeSequence,
+    generations: int,
+    start: float,
+    max_tree_nodes: float,
+    key: int,
+    threads: int,
+    /,
 ) -> tuple[Graph, Integers, Integers, NDArray[np.uint32], float, int | None]: ...

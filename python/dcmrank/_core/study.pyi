@@ -11,12 +11,38 @@ class Batch:
     def __init__(self, key: int, first: int, count: int, /) -> None: ...
 
 def root_ranks(
-    model: Model, n_nodes: int, iterations: int, start: float, tol: float, max_size: float, batch: Batch, threads: int, progress: Report | None, /
+    model: Model,
+    n_nodes: int,
+    iterations: int,
+    start: float,
+    tol: float,
+    max_size: float,
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+    /,
 ) -> Arrays: ...
-def break_times(model: Model, n_nodes: int, batch: Batch, threads: int, progress: Report | None, /) -> Floats: ...
+def break_times(
+    model: Model, n_nodes: int, batch: Batch, threads: int, progress: Report | None, /
+) -> Floats: ...
 def null_graphs(
-    sequence: DegreeSequence, plan: Plan, damping: Floats, tol: float, classes: NodeClasses, batch: Batch, threads: int, progress: Report | None, /
+    sequence: DegreeSequence,
+    plan: Plan,
+    damping: Floats,
+    tol: float,
+    classes: NodeClasses,
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+    /,
 ) -> Arrays: ...
 def null_trees(
-    sequence: DegreeSequence, pool: Floats, most_draws: int, classes: NodeClasses, batch: Batch, threads: int, progress: Report | None, /
+    sequence: DegreeSequence,
+    pool: Floats,
+    most_draws: int,
+    classes: NodeClasses,
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+    /,
 ) -> Arrays: ...

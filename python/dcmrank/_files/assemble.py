@@ -54,7 +54,9 @@ def number_labels(
     require_room(0, n_edges, weighted=False, extra_per_edge=16)
     columns: list[Any] = [sources + declared, targets]
     if all(isinstance(cells, np.ndarray) for column in columns for cells in column):
-        narrow = all(not len(c) or (c.min() >= 0 and c.max() < 2**31) for column in columns for c in column)
+        narrow = all(
+            not len(c) or (c.min() >= 0 and c.max() < 2**31) for column in columns for c in column
+        )
         columns = [joined(column, np.int32 if narrow else np.int64) for column in columns]
     else:
         import pyarrow as pa
@@ -73,7 +75,7 @@ def number_labels(
 
 def best_labels(names: Sequence[str | None], ids: Sequence[str]) -> tuple[Labels, tuple[str, ...]]:
     """Names win over ids when they are unique; a node without a name goes by its id."""
-    chosen = [id_ if not name else name for name, id_ in zip(names, ids, strict=True)]
+    chosen = [name or id_ for name, id_ in zip(names, ids, strict=True)]
     if len(set(chosen)) == len(chosen):
         return _typed(chosen), ()
     return _typed(ids), ("nodes by id, since their labels repeat",)

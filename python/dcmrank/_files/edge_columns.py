@@ -31,7 +31,11 @@ class EdgeColumns:
 
 
 def choose_columns(
-    file: str, names: Sequence[str] | None, width: int, options: Options, declared_weight: int | None = None
+    file: str,
+    names: Sequence[str] | None,
+    width: int,
+    options: Options,
+    declared_weight: int | None = None,
 ) -> EdgeColumns:
     """By the options, else by the header, else the first two."""
 
@@ -47,11 +51,15 @@ def choose_columns(
         weight = position(options.weight, "weight")
     named = find_endpoints(names) if names else None
     # pandas and R put a nameless index first.
-    usual = named or [i for i in range(width + 2) if i != weight and (i or not names or names[0])][:2]
+    usual = (
+        named or [i for i in range(width + 2) if i != weight and (i or not names or names[0])][:2]
+    )
     source = usual[0] if options.source is None else position(options.source, "source")
     target = usual[1] if options.target is None else position(options.target, "target")
     if source == target:
-        raise InputError(f"{file}: column {source + 1} would be both ends; choose two with {ENDPOINT_OPTIONS}")
+        raise InputError(
+            f"{file}: column {source + 1} would be both ends; choose two with {ENDPOINT_OPTIONS}"
+        )
     where = {position(key, "where"): value for key, value in options.where.items()}
     folded = [name.strip().casefold() for name in names or ()]
     direction = folded.index("type") if "type" in folded else None
@@ -64,10 +72,10 @@ def choose_columns(
         details += f", weights from {spelled(weight)}"
     guessed = not named and options.source is None and options.target is None
     if names and guessed and width > 2 + (weight is not None):
-            warn(
-                f"{file}: no columns are named like source and target, so the edges are {details}; "
-                f"choose among {listed(names)} with {ENDPOINT_OPTIONS}"
-            )
+        warn(
+            f"{file}: no columns are named like source and target, so the edges are {details}; "
+            f"choose among {listed(names)} with {ENDPOINT_OPTIONS}"
+        )
     unnamed = not names and options.weight is None and weight is None and 2 not in where
     if unnamed and width > 2 and {source, target} == {0, 1}:
         warn(
@@ -78,17 +86,23 @@ def choose_columns(
     return EdgeColumns(source, target, weight, direction, where, details)
 
 
-def find_column(file: str, names: Sequence[str] | None, width: int, choice: Choice, what: str) -> int:
+def find_column(
+    file: str, names: Sequence[str] | None, width: int, choice: Choice, what: str
+) -> int:
     """A name in any letter case, or a position from 1."""
     if isinstance(choice, str):
         for key in (str, lambda name: name.strip().casefold()):
             matches = [i for i, name in enumerate(names or ()) if key(name) == key(choice)]
             if len(matches) == 1:
                 return matches[0]
-        choice = int(choice) if choice.isascii() and choice.isdigit() and len(choice) < 10 else choice
+        choice = (
+            int(choice) if choice.isascii() and choice.isdigit() and len(choice) < 10 else choice
+        )
     if isinstance(choice, int) and 1 <= choice <= width:
         return choice - 1
-    present = f"its columns are {listed(names)}" if names else f"it has {width} columns and no header"
+    present = (
+        f"its columns are {listed(names)}" if names else f"it has {width} columns and no header"
+    )
     raise InputError(f"{file} has no single column {shown(choice)} for {option(what)}; {present}")
 
 

@@ -19,7 +19,10 @@ from dcmrank._models.sequence import DegreeSequence
 
 _LABEL = re.compile(r"(node|vertex|page)?(label|id|name|url)?")
 _VALUE = re.compile(r"(value|weight|score|personali[sz]ation|probability|damping|share)s?\d*")
-_DEGREES = {"in": re.compile(r"k?in(deg(ree)?s?)?|deg(ree)?in|n"), "out": re.compile(r"k?out(deg(ree)?s?)?|deg(ree)?out|d")}
+_DEGREES = {
+    "in": re.compile(r"k?in(deg(ree)?s?)?|deg(ree)?in|n"),
+    "out": re.compile(r"k?out(deg(ree)?s?)?|deg(ree)?out|d"),
+}
 
 
 def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
@@ -28,18 +31,25 @@ def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
     def is_header(fields: list[str]) -> bool:
         return all(_find(fields, pattern) is not None for pattern in _DEGREES.values())
 
-    layout = find_layout(take_sample(decode(open_source(path)), None, is_header), Options(), is_header)
+    layout = find_layout(
+        take_sample(decode(open_source(path)), None, is_header), Options(), is_header
+    )
     names = layout.names or []
     if not is_header(names) and (names or layout.width != 2):
         found = f"the columns {listed(names)}" if names else f"{layout.width} without names"
-        raise InputError(f"{layout.text.name} must have two columns, or a header with in_degree and out_degree, but it has {found}")
+        raise InputError(
+            f"{layout.text.name} must have two columns, or a header with in_degree and out_degree, "
+            f"but it has {found}"
+        )
     positions = [_find(names, pattern) or 0 for pattern in _DEGREES.values()] if names else [0, 1]
     label = _find(names, _LABEL)
     parts: tuple[list[Any], ...] = [], []
     texts: list[str] = []
     for block in layout.blocks([*positions, label or 0], 1):
         for part, position, side in zip(parts, positions, _DEGREES, strict=True):
-            part.append(cells.whole_numbers(block.columns[position], f"the {side}-degree", block.error))
+            part.append(
+                cells.whole_numbers(block.columns[position], f"the {side}-degree", block.error)
+            )
             cells.require(part[-1] >= 0, block.error, lambda _: "a degree cannot be negative")
         if label is not None:
             texts += cells.as_text(block.columns[label]).to_pylist()
@@ -65,7 +75,9 @@ def read_node_values(path: PathLike, labels: Labels, *, complete: bool = False) 
             column.add(block.columns[position], block.error)
     if complete and len(nodes) < len(labels):
         missing = next(node for node in range(len(labels)) if node not in nodes)
-        raise InputError(f"{layout.text.name} has no value for the node {shown(labels.at(missing))}")
+        raise InputError(
+            f"{layout.text.name} has no value for the node {shown(labels.at(missing))}"
+        )
     values[:, list(nodes)] = [column.finish() for column in numbers] or 1
     return values
 
@@ -80,7 +92,10 @@ def _value_layout(path: PathLike, labels: Labels) -> Layout:
     sample = take_sample(text, None, is_header)
     rows = sample.plain_rows()[-3:]
     # Labels alone may well hold blanks or commas.
-    if any(len(row.fields) > 1 and _node(text.line(row.offset).strip(), labels) is not None for row in rows):
+    if any(
+        len(row.fields) > 1 and _node(text.line(row.offset).strip(), labels) is not None
+        for row in rows
+    ):
         sample = take_sample(text, "\t", is_header)
     starts_with_node = bool(sample.rows) and _node(sample.rows[0].fields[0], labels) is not None
     return find_layout(sample, Options(header=False if starts_with_node else None), is_header)

@@ -9,9 +9,26 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.resources import resolve_threads
 from dcmrank._files.assemble import Reading
 from dcmrank._files.delimited.layout import take_sample
-from dcmrank._files.formats import adjacency_list, edge_list, gml, graphml, matrix_market, pajek, parquet
+from dcmrank._files.formats import (
+    adjacency_list,
+    edge_list,
+    gml,
+    graphml,
+    matrix_market,
+    pajek,
+    parquet,
+)
 from dcmrank._files.formats.names import FORMATS, format_of_suffix
-from dcmrank._files.options import Choice, Options, as_column, as_conditions, as_delimiter, as_flag, counted, option
+from dcmrank._files.options import (
+    Choice,
+    Options,
+    as_column,
+    as_conditions,
+    as_delimiter,
+    as_flag,
+    counted,
+    option,
+)
 from dcmrank._files.source import Source, open_source
 from dcmrank._files.text import Text, decode
 from dcmrank._graphs.graph import Graph
@@ -92,17 +109,27 @@ def read_graph(
 def _read(file: Source, options: Options) -> tuple[str, Reading]:
     by_name = format_of_suffix(file.suffix)
     is_parquet = file.data.startswith(parquet.MARK) and b"\0" in file.data[:4096]
-    if options.format == "parquet" or (options.format is None and (is_parquet or by_name == "parquet")):
+    if options.format == "parquet" or (
+        options.format is None and (is_parquet or by_name == "parquet")
+    ):
         return "parquet", parquet.read(file, options)
     text = decode(file, options.encoding)
     # Plain edge lists are also called .net.
-    format = options.format or _marked_format(text) or (by_name if by_name not in ("edgelist", "pajek") else None)
+    format = (
+        options.format
+        or _marked_format(text)
+        or (by_name if by_name not in ("edgelist", "pajek") else None)
+    )
     if format in _MARKED:
         return format, _MARKED[format][1](text, options)
     is_header = edge_list.header_test(options)
     sample = take_sample(text, options.delimiter, is_header)
     tabular = options.source or options.target or options.weight or options.where or options.header
-    if format is None and not tabular and not any(is_header(row.fields) for row in sample.rows[:30]):
+    if (
+        format is None
+        and not tabular
+        and not any(is_header(row.fields) for row in sample.rows[:30])
+    ):
         format = "adjlist" if adjacency_list.is_likely(sample) else None
     if format == "adjlist":
         return format, adjacency_list.read(sample, options)

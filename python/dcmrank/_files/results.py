@@ -19,7 +19,9 @@ _ROWS_PER_STEP = 1 << 16
 def table_format(path: PathLike) -> str:
     """The format that a file's name asks for."""
     if (suffix := as_path(path, "the output").suffix.lower()) not in TABLE_FORMATS:
-        raise InputError(f"cannot tell the format of {path}; end its name with {', '.join(TABLE_FORMATS)}")
+        raise InputError(
+            f"cannot tell the format of {path}; end its name with {', '.join(TABLE_FORMATS)}"
+        )
     return suffix
 
 
@@ -30,7 +32,9 @@ def write_table(table: Any, path: PathLike, *, raw_labels: bool = False) -> None
         stream_table(table, stream, suffix, raw_labels=raw_labels)
 
 
-def write_folder(folder: PathLike, files: Mapping[str, Any], *, raw_labels: bool = False) -> list[Path]:
+def write_folder(
+    folder: PathLike, files: Mapping[str, Any], *, raw_labels: bool = False
+) -> list[Path]:
     """Writes texts, bytes and tables under their names. None appears unless all were written."""
     paths = [as_path(folder, "folder") / name for name in files]
     with replacing_all(paths) as scratches:
@@ -71,7 +75,9 @@ def looks_like_formula(column: Any) -> Any:
 
     if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
         return False
-    return pc.and_not(pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _PLAIN_NUMBER))
+    return pc.and_not(
+        pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _PLAIN_NUMBER)
+    )
 
 
 def _guarded(table: Any) -> Any:
@@ -88,7 +94,10 @@ def _json_rows(table: Any) -> Iterator[str]:
     separator = "[\n"
     for batch in table.to_batches(_ROWS_PER_STEP):
         for row in batch.to_pylist():
-            finite = {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in row.items()}
+            finite = {
+                key: None if isinstance(x, float) and not math.isfinite(x) else x
+                for key, x in row.items()
+            }
             yield separator + json.dumps(finite)
             separator = ",\n"
     yield "\n]\n" if table.num_rows else "[]\n"

@@ -137,7 +137,7 @@ def _decompress(source: Source, kind: str | None) -> bytearray:
 
 
 def _is_tar(data: bytearray) -> bool:
-    return data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]
+    return bytes(data[257:263]) in (b"ustar\0", b"ustar ") and b"\0" in data[:257]
 
 
 class _Archive:

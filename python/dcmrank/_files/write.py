@@ -23,7 +23,12 @@ from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 
 _EDGES_PER_BATCH = 1 << 20
-_BY_NAMES = {"adjlist": adjacency_list.write, "pajek": pajek.write, "graphml": graphml.write, "gml": gml.write}
+_BY_NAMES = {
+    "adjlist": adjacency_list.write,
+    "pajek": pajek.write,
+    "graphml": graphml.write,
+    "gml": gml.write,
+}
 
 
 def write_graph(graph: Any, path: PathLike, *, format: str | None = None) -> None:
@@ -51,7 +56,10 @@ def output_format(path: Path, format: str | None) -> str:
         return as_choice(format, "format", tuple(FORMATS))
     if not (found := format_of_suffix(suffix or ".txt")):
         endings = listed(one.suffixes[0] for one in FORMATS.values())
-        raise InputError(f"cannot tell the format of {path}; end its name with one of {endings}, or name a format")
+        raise InputError(
+            f"cannot tell the format of {path}; end its name with one of {endings}, or name a "
+            "format"
+        )
     return found
 
 
@@ -68,7 +76,9 @@ def _write(graph: Graph, stream: IO[bytes], format: str, suffix: str) -> None:
         matrix_market.write(graph, stream)
     elif format == "edgelist":
         names = ["source", "target", "weight"][: 2 if graph.weights is None else 3]
-        plain = suffix not in (".csv", ".tsv") and graph.labels.dtype != object and graph.n_edges > 0
+        plain = (
+            suffix not in (".csv", ".tsv") and graph.labels.dtype != object and graph.n_edges > 0
+        )
         edge_list.write(_batches(graph), names, stream, "," if suffix == ".csv" else "\t", plain)
     else:
         from pyarrow import parquet
@@ -88,7 +98,9 @@ def _batches(graph: Graph) -> Iterator[Any]:
         edges = slice(begin, min(begin + _EDGES_PER_BATCH, graph.n_edges))
         targets = np.searchsorted(csr.offsets, np.arange(edges.start, edges.stop), side="right") - 1
         weights = {} if graph.weights is None else {"weight": graph.weights[edges]}
-        yield pa.table({"source": labels.take(csr.sources[edges]), "target": labels.take(targets), **weights})
+        yield pa.table(
+            {"source": labels.take(csr.sources[edges]), "target": labels.take(targets), **weights}
+        )
 
 
 def _check_losses(graph: Graph, format: str, path: Path) -> None:
@@ -97,27 +109,45 @@ def _check_losses(graph: Graph, format: str, path: Path) -> None:
         raise InputError(f"an adjacency list cannot hold weights; {better}")
     if format == "mtx":
         if not np.array_equal(graph.labels, np.arange(1, graph.n_nodes + 1)):
-            warn(f"{title} numbers the nodes from 1 in their order, so the labels are lost; {better}")
+            warn(
+                f"{title} numbers the nodes from 1 in their order, so the labels are lost; {better}"
+            )
         return
     if graph.labels.dtype == object:
         _check_labels(graph.labels.tolist(), format)
-        if split_name(path.name)[1] == ".csv" and np.any(looks_like_formula(graph._labels.to_arrow())):
+        if split_name(path.name)[1] == ".csv" and np.any(
+            looks_like_formula(graph._labels.to_arrow())
+        ):
             warn(f"{path} keeps labels exact, and a spreadsheet would run some of them as formulas")
     isolated = int(np.sum((graph.in_degree == 0) & (graph.out_degree == 0)))
     if isolated and not FORMATS[format].holds_isolated_nodes:
-        warn(f"the {title} format cannot hold isolated nodes, and {counted(isolated, 'such node')} will be lost; {better}")
+        warn(
+            f"the {title} format cannot hold isolated nodes, and {counted(isolated, 'such node')} "
+            f"will be lost; {better}"
+        )
 
 
 def _check_labels(labels: list[Any], format: str) -> None:
     names = list(map(str, labels))
     if len(set(names)) < len(names):
-        raise InputError("two labels are spelled the same, such as 1 and '1', and a file cannot tell them apart")
+        raise InputError(
+            "two labels are spelled the same, such as 1 and '1', and a file cannot tell them apart"
+        )
     forbidden = {"edgelist": "\0", "adjlist": "\0\r\n"}.get(format, "")
     for name in names:
-        if not is_text(name) or any(c in name for c in forbidden) or (not name and format != "parquet"):
-            raise InputError(f"the {FORMATS[format].title} format cannot hold the label {shown(name)}; rename it, or try Parquet")
+        if (
+            not is_text(name)
+            or any(c in name for c in forbidden)
+            or (not name and format != "parquet")
+        ):
+            raise InputError(
+                f"the {FORMATS[format].title} format cannot hold the label {shown(name)}; rename "
+                "it, or try Parquet"
+            )
     if set(map(type, labels)) not in ({str}, {int}):
-        warn("a file holds labels that are all integers or all strings, so these are written as text")
+        warn(
+            "a file holds labels that are all integers or all strings, so these are written as text"
+        )
 
 
 def _open(scratch: Path, path: Path, stack: ExitStack) -> Any:

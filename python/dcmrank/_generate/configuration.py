@@ -30,10 +30,10 @@ class RandomGraph(Graph):
     """The parallel edges that kind "erased" merged into another; 0 for other kinds."""
 
     def __repr__(self) -> str:
-        erased = (
-            f", {self.erased_loops:,} loops and {self.erased_parallel_edges:,} parallel edges erased"
-        )
-        details = f"kind={self.kind!r}, seed={self.seed}{erased if self.kind == 'erased' else ''}"
+        details = f"kind={self.kind!r}, seed={self.seed}"
+        if self.kind == "erased":
+            loops, parallel = self.erased_loops, self.erased_parallel_edges
+            details += f", {loops:,} loops and {parallel:,} parallel edges erased"
         return f"{super().__repr__()[:-1]}, {details}>"
 
 

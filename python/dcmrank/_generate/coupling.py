@@ -81,11 +81,20 @@ def couple(
     generations, start = as_count(generations, "generations"), as_number(start, "start")
     require_room(sequence, "multigraph", extra_per_edge=16)
     csr, parent, generation, node, rank, tau = _core.generate.couple(
-        sequence, generations, start, room_for_tree(), stream_key(seed, "coupling"), resolve_threads(threads)
+        sequence,
+        generations,
+        start,
+        room_for_tree(),
+        stream_key(seed, "coupling"),
+        resolve_threads(threads),
     )
-    tree = ThornyTree(parent, generation, node.astype(np.int64), sequence.out_degree[node] - (parent >= 0))
+    tree = ThornyTree(
+        parent, generation, node.astype(np.int64), sequence.out_degree[node] - (parent >= 0)
+    )
     graph = random_graph(csr, sequence, "multigraph", seed)
-    return Coupling(graph, int(node[0]), tree, rank, math.inf if tau is None else tau, generations, seed)
+    return Coupling(
+        graph, int(node[0]), tree, rank, math.inf if tau is None else tau, generations, seed
+    )
 
 
 def default_generations(n_nodes: int) -> int:

@@ -1,6 +1,6 @@
 """The two forms of the limit's recursion, and their exact moments.
 
-    X = C (Q + X_1 + ... + X_N)        R = Q0 + X_1 + ... + X_N0
+X = C (Q + X_1 + ... + X_N)        R = Q0 + X_1 + ... + X_N0
 """
 
 from abc import ABC, abstractmethod
@@ -73,7 +73,9 @@ class IndependentForm(Form):
         self.biased_degree = pieces.size_biased() if out_degree.mean > 0 else pieces.shifted(1)
         self.mean_offspring = self.in_degree.mean
         self.mean_cn = self.damping.mean * float(out_degree.sf(np.zeros(1))[0])
-        self.mean_c = self.mean_cn / self.mean_offspring if self.mean_offspring else self.damping.mean
+        self.mean_c = (
+            self.mean_cn / self.mean_offspring if self.mean_offspring else self.damping.mean
+        )
         self.mean_cq = self.mean_c * self.personalization.mean
         self.root_offspring, self.root_personalization = root_in_degree.mean, self.root_own.mean
         exponents = (law.tail_exponent or 2 for law in (self.in_degree, self.personalization))
@@ -82,7 +84,9 @@ class IndependentForm(Form):
     @property
     def has_own_root(self) -> bool:
         """Whether the root's law differs from that of the other nodes."""
-        return self.root_in_degree is not self.in_degree or self.root_own is not self.personalization
+        return (
+            self.root_in_degree is not self.in_degree or self.root_own is not self.personalization
+        )
 
     @property
     def mean(self) -> float:
@@ -93,7 +97,11 @@ class IndependentForm(Form):
     @property
     def variance(self) -> float:
         def of_sum(count: Law, own: Law, variance_x: float) -> float:
-            return own.variance + _times(count.mean, variance_x) + _times(self.mean_x**2, count.variance)
+            return (
+                own.variance
+                + _times(count.mean, variance_x)
+                + _times(self.mean_x**2, count.variance)
+            )
 
         degree, zeta = self.biased_degree, self.damping
         inverse = degree.moment(-1)
@@ -114,9 +122,17 @@ class IndependentForm(Form):
     def _make_native(self) -> _core.limit.Branching:
         count, zeta, own, root_count, root_own = (
             law.pieces.sampler()
-            for law in (self.in_degree, self.damping, self.personalization, self.root_in_degree, self.root_own)
+            for law in (
+                self.in_degree,
+                self.damping,
+                self.personalization,
+                self.root_in_degree,
+                self.root_own,
+            )
         )
-        return _core.limit.independent(count, self.biased_degree.sampler(), zeta, own, root_count, root_own)
+        return _core.limit.independent(
+            count, self.biased_degree.sampler(), zeta, own, root_count, root_own
+        )
 
 
 class JointForm(Form):

@@ -126,7 +126,9 @@ class LimitLaw:
         plan = Sampling.converged(self._form, "pool", self.seed)
         main, small = (
             Curve.of_sample(
-                replace(plan, pool_size=POOL_SIZE // shrink).draw(_SAMPLES_FOR_CURVE // shrink, self._threads, None, None)
+                replace(plan, pool_size=POOL_SIZE // shrink).draw(
+                    _SAMPLES_FOR_CURVE // shrink, self._threads, None, None
+                )
             )
             for shrink in (1, _SMALLER_POOL)
         )
@@ -166,7 +168,9 @@ def limit_law(
         laws = source._damping, source._personalization, own
         solvable = bool(np.all([law.support[0] >= 0 for law in laws]))
     elif root_in_degree is not None or root_personalization is not None:
-        raise InputError("only a Model can have a root law of its own; in degrees it is a uniform node")
+        raise InputError(
+            "only a Model can have a root law of its own; in degrees it is a uniform node"
+        )
     else:
         form, solvable = JointForm(as_sequence(source)), False
     if method is None:

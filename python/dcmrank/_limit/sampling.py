@@ -49,7 +49,8 @@ class Sampling:
         if generations > MOST_GENERATIONS:
             raise LimitError(
                 f"this law needs {generations:,} generations to forget its start, and the limit "
-                f"is {MOST_GENERATIONS:,}; lower the damping, or sample a given number of generations"
+                f"is {MOST_GENERATIONS:,}; lower the damping, or sample a given number of "
+                "generations"
             )
         return Sampling(form, method, generations, start, seed, **options)
 
@@ -75,7 +76,14 @@ class Sampling:
 
         shared, state = (self, size, per_batch), {"ranks": np.empty(size)}
         run_batches(
-            _draw_batch, shared, -(-size // per_batch), fold, state, threads=threads, executor=executor, report=report
+            _draw_batch,
+            shared,
+            -(-size // per_batch),
+            fold,
+            state,
+            threads=threads,
+            executor=executor,
+            report=report,
         )
         return state["ranks"]
 
@@ -90,10 +98,14 @@ class Sampling:
 def tree_size(form: Form, generations: int) -> float:
     """The mean number of nodes in a tree."""
     with np.errstate(over="ignore"):
-        return 1 + form.root_offspring * float(np.sum(form.mean_offspring ** np.arange(generations)))
+        return 1 + form.root_offspring * float(
+            np.sum(form.mean_offspring ** np.arange(generations))
+        )
 
 
-def _draw_batch(shared: tuple[Sampling, int, int], index: int, threads: int, report: Report | None) -> Arrays:
+def _draw_batch(
+    shared: tuple[Sampling, int, int], index: int, threads: int, report: Report | None
+) -> Arrays:
     plan, size, per_batch = shared
     form, count = plan.form, min(per_batch, size - index * per_batch)
     run = count, stream_key(plan.seed, plan.method, plan.pool_size, index), threads, report

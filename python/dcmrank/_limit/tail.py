@@ -36,7 +36,9 @@ class Tail:
 
         def asymptote(points: Floats) -> Floats:
             stretch = min(_STRETCH, 10 ** (100 / self.exponent))
-            return np.asarray(self.constant * self._law.sf(points * stretch) * stretch**self.exponent)
+            return np.asarray(
+                self.constant * self._law.sf(points * stretch) * stretch**self.exponent
+            )
 
         with np.errstate(over="ignore"):
             return evaluate(asymptote, x, "x")
@@ -59,7 +61,9 @@ def find_tail(form: Form) -> Tail:
     driver, other = sorted(roles, key=lambda role: exponents[role][0])
     alpha, root_alpha = exponents[driver]
     if math.isinf(alpha):
-        raise _fails("in_degree and personalization both have light tails, and one must be a power law")
+        raise _fails(
+            "in_degree and personalization both have light tails, and one must be a power law"
+        )
     if math.isclose(alpha, exponents[other][0]):
         raise _fails(f"in_degree and personalization have equal tail exponents ({alpha:g})")
     same = math.isclose(alpha, root_alpha)
@@ -71,7 +75,9 @@ def find_tail(form: Form) -> Tail:
     constant = form.root_offspring * form.moment_c(alpha) / (1 - form.contraction(alpha)) + kappa
     if driver == "in_degree":
         if min(form.personalization.mean, form.root_personalization) <= 0:
-            raise _fails("the mean of personalization must be positive where in_degree drives the tail")
+            raise _fails(
+                "the mean of personalization must be positive where in_degree drives the tail"
+            )
         constant *= form.mean_x**alpha
     if not constant > 0:
         raise _fails("no rank reaches the root, since the damping or its in-degree is 0")

@@ -67,11 +67,13 @@ class Assumptions:
             effect = (
                 f"under independence rho is {self.rho:.3g}, not below 1, and the limit diverges"
                 if self.rho >= 1
-                else f"assuming independence changes the rank that links bring by {self.dependence:.0%}"
+                else f"under independence the rank from links is off by {self.dependence:.0%}"
             )
             flags.append(
-                f"C is not independent of (N, Q), as when in- and out-degree go together: {effect}. "
-                f"Use limit_law of the degrees, whose joint form has E[N|C|] = {self.rho_joint:.3g}, "
+                "C is not independent of (N, Q), as when in- and out-degree go together: "
+                f"{effect}. "
+                "Use limit_law of the degrees, whose joint form has E[N|C|] = "
+                f"{self.rho_joint:.3g}, "
                 "and do not fit a Model to the two degree laws."
             )
         if math.isinf(self.nu4):
@@ -104,7 +106,9 @@ class Assumptions:
 
     def __repr__(self) -> str:
         def listed(values: dict[str, Any]) -> str:
-            return ", ".join(f"{key.rstrip('_')}={x:.4g}" for key, x in values.items() if isinstance(x, float))
+            return ", ".join(
+                f"{key.rstrip('_')}={x:.4g}" for key, x in values.items() if isinstance(x, float)
+            )
 
         lines = [f"Assumptions: {listed(self.to_dict())}"]
         if self.events:
@@ -140,7 +144,19 @@ def _of_model(model: Model) -> Assumptions:
     nu5 = model._damping.pieces.moment(1) * float(degree.sf(np.zeros(1))[0])
     bound = model._personalization.pieces.moment(1) + 1
     return Assumptions(
-        mean, mean**2, nu3, nu4, nu5, kappa, mean, nu3 / mean if mean else 0.0, nu5, nu5, bound, model._damping.bound, 0.0
+        mean,
+        mean**2,
+        nu3,
+        nu4,
+        nu5,
+        kappa,
+        mean,
+        nu3 / mean if mean else 0.0,
+        nu5,
+        nu5,
+        bound,
+        model._damping.bound,
+        0.0,
     )
 
 
@@ -151,15 +167,38 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
         owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
         weight_out = np.bincount(owners, sequence._stub_weights, sequence.n_nodes).astype(float)
     passed = np.abs(sequence.coefficients) * weight_out
-    terms = degree, degree * count, degree**2, degree ** (2 + kappa), passed, passed * count, passed * own, degree * own
-    nu1, nu2, nu3, nu4, nu5, with_count, with_own, own_by_stub = (float(term.mean()) for term in terms)
+    terms = (
+        degree,
+        degree * count,
+        degree**2,
+        degree ** (2 + kappa),
+        passed,
+        passed * count,
+        passed * own,
+        degree * own,
+    )
+    nu1, nu2, nu3, nu4, nu5, with_count, with_own, own_by_stub = (
+        float(term.mean()) for term in terms
+    )
     stubs = nu1 or 1.0
     rho, rho_joint = nu5 * nu2 / stubs**2, with_count / stubs
     joint = with_own / (1 - rho_joint)
     apart = nu5 * own_by_stub / stubs / (1 - rho) if rho < 1 else math.inf
     dependence = abs(apart / joint - 1) if joint else 0.0
     return Assumptions(
-        nu1, nu2, nu3, nu4, nu5, kappa, nu2 / stubs, nu3 / stubs, rho, rho_joint, float(own.mean()), float(passed.max()), dependence
+        nu1,
+        nu2,
+        nu3,
+        nu4,
+        nu5,
+        kappa,
+        nu2 / stubs,
+        nu3 / stubs,
+        rho,
+        rho_joint,
+        float(own.mean()),
+        float(passed.max()),
+        dependence,
     )
 
 
@@ -168,7 +207,10 @@ def _events(found: Assumptions, limits: Assumptions, model: Model, n_nodes: int)
     beta = model._out_degree.tail_exponent or 2
     from_sums = (model.kappa0 - model.delta0) ** 2 / (1 - model.delta0)
     gamma = max(min(from_sums, 1 - (2 + limits.kappa) / beta), 0) / 2
-    held = [abs(getattr(found, f"nu{i}") - getattr(limits, f"nu{i}")) <= n_nodes**-gamma for i in range(1, 6)]
+    held = [
+        abs(getattr(found, f"nu{i}") - getattr(limits, f"nu{i}")) <= n_nodes**-gamma
+        for i in range(1, 6)
+    ]
     held[4] &= found.max_cd <= limits.max_cd * (1 + 1e-15)
     return {f"Omega{i}": bool(one) for i, one in enumerate([*held, found.H <= limits.H], start=1)}
 

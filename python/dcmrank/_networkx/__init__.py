@@ -9,7 +9,11 @@ def get_info() -> dict[str, object]:
         "package": "dcmrank",
         "short_summary": "PageRank with a proven error, and directed configuration graphs.",
         "functions": {
-            "pagerank": {"additional_docs": "The L1 error is at most min(tol, 1e-10) at every size."},
-            "directed_configuration_model": {"additional_docs": "A seed gives another graph than NetworkX's."},
+            "pagerank": {
+                "additional_docs": "The L1 error is at most min(tol, 1e-10) at every size."
+            },
+            "directed_configuration_model": {
+                "additional_docs": "A seed gives another graph than NetworkX's."
+            },
         },
     }

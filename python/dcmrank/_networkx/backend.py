@@ -68,22 +68,33 @@ def pagerank(
     weight: Hashable = "weight",
     dangling: Mapping[Any, float] | None = None,
 ) -> dict[Any, float]:
-    """Fails for `max_iter` only where we need more sweeps and NetworkX's iteration would fail too."""
+    """Fails for `max_iter` only if we need more sweeps and NetworkX would fail too."""
     graph = G.weighted_by(weight)
     if not graph.n_nodes:
         return {}
 
     def by_node(values: Mapping[Any, float] | None) -> Any:
-        return None if values is None else np.array([values.get(node, 0) for node in G.original], float)
+        return (
+            None
+            if values is None
+            else np.array([values.get(node, 0) for node in G.original], float)
+        )
 
     restart, start = by_node(personalization), by_node(nstart)
     if restart is not None and not restart.any():
         raise ZeroDivisionError("personalization is zero for every node")
-    options = {"personalization": restart, "dangling": "teleport" if dangling is None else by_node(dangling), "start": start}
+    options = {
+        "personalization": restart,
+        "dangling": "teleport" if dangling is None else by_node(dangling),
+        "start": start,
+    }
     goal = max(min(tol, _TOLERANCE), _ROUNDING / (1 - alpha))
     ranking = _pagerank(graph, alpha, tol=goal, **options)
     if ranking.iterations > max_iter:
-        last, before = (_pagerank(graph, alpha, iterations=max(max_iter - back, 0), **options).scores for back in (0, 1))
+        last, before = (
+            _pagerank(graph, alpha, iterations=max(max_iter - back, 0), **options).scores
+            for back in (0, 1)
+        )
         if max_iter < 1 or np.abs(last - before).sum() >= graph.n_nodes * tol:
             raise nx.PowerIterationFailedConvergence(max_iter)
     return dict(zip(G.original, ranking.scores.tolist(), strict=True))
@@ -99,7 +110,9 @@ def directed_configuration_model(
     n_nodes = max(len(inward), len(outward))
     result = nx.empty_graph(n_nodes, create_using, default=nx.MultiDiGraph)
     if n_nodes:
-        sequence = DegreeSequence(*(degrees + [0] * (n_nodes - len(degrees)) for degrees in (inward, outward)))
+        sequence = DegreeSequence(
+            *(degrees + [0] * (n_nodes - len(degrees)) for degrees in (inward, outward))
+        )
         own_seed = nx.utils.create_py_random_state(seed).randrange(2**53)
         result.add_edges_from(labelled_edges(configuration_graph(sequence, seed=own_seed)))
     return result

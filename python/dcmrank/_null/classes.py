@@ -1,4 +1,4 @@
-"""Nodes with the same attributes are exchangeable under the null, so their replicates are pooled."""
+"""Nodes with the same attributes are exchangeable under the null, so they share replicates."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -51,9 +51,14 @@ class NodeClasses:
 
     def null_counts(self, reaching: Integers, not_exceeding: Integers) -> tuple[Integers, Integers]:
         """For each node, how many null ranks of its class were at least, and at most, its own."""
-        begins, ends = np.repeat(self.starts[:-1], self.sizes), np.repeat(self.starts[1:], self.sizes)
+        begins, ends = (
+            np.repeat(self.starts[:-1], self.sizes),
+            np.repeat(self.starts[1:], self.sizes),
+        )
         high, low = (np.append(0, np.cumsum(counts)) for counts in (reaching, not_exceeding))
-        return self._in_node_order(high[ends] - high[:-1]), self._in_node_order(low[1:] - low[begins])
+        return self._in_node_order(high[ends] - high[:-1]), self._in_node_order(
+            low[1:] - low[begins]
+        )
 
     def observed_counts(self, observed: Floats) -> tuple[Integers, Integers]:
         """The same among the observed ranks of its class, its own included."""
@@ -79,4 +84,4 @@ def weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:
     for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
         bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(multiplier)
     totals = np.append(np.uint64(0), np.cumsum(bits ^ (bits >> np.uint64(32))))
-    return np.diff(totals[np.append(0, np.cumsum(sequence.out_degree))])
+    return np.asarray(np.diff(totals[np.append(0, np.cumsum(sequence.out_degree))]))

@@ -47,7 +47,13 @@ class Replicates:
         work = self.sequence.n_edges * (1 + self.rounds) + 4 * self.sequence.n_nodes
         return min(max(_WORK_PER_BATCH // work // 8 * 8, 16), 512)
 
-    def run(self, threads: int | None, executor: Any, report: Report | None, checkpoint: Checkpoint | None) -> Arrays:
+    def run(
+        self,
+        threads: int | None,
+        executor: Any,
+        report: Report | None,
+        checkpoint: Checkpoint | None,
+    ) -> Arrays:
         """Counts by place, the sum of each class's mean rank, and examples of each class's rank."""
         n_classes, n_nodes = len(self.classes), self.sequence.n_nodes
         rows = min(self.count, int(np.clip(_EXAMPLE_VALUES // n_classes, *_EXAMPLE_ROWS)))
@@ -59,7 +65,15 @@ class Replicates:
         }
         n_batches = -(-self.count // self.per_batch)
         return run_batches(
-            _tally, self, n_batches, self._fold, state, threads=threads, executor=executor, report=report, checkpoint=checkpoint
+            _tally,
+            self,
+            n_batches,
+            self._fold,
+            state,
+            threads=threads,
+            executor=executor,
+            report=report,
+            checkpoint=checkpoint,
         )
 
     def _fold(self, state: Arrays, index: int, batch: Arrays) -> None:
@@ -68,7 +82,7 @@ class Replicates:
         for means in batch["means"].reshape(-1, len(self.classes)):
             state["sums"] += means
         room = state["examples"][index * self.per_batch : (index + 1) * self.per_batch]
-        room.flat = batch["examples"][: room.size]
+        room[:] = batch["examples"][: room.size].reshape(room.shape)
 
 
 def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Floats:
@@ -80,7 +94,9 @@ def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Float
 
 def _tally(plan: Replicates, index: int, threads: int, report: Report | None) -> Arrays:
     first = index * plan.per_batch
-    batch = _core.study.Batch(stream_key(plan.seed, "null"), first, min(plan.per_batch, plan.count - first))
+    batch = _core.study.Batch(
+        stream_key(plan.seed, "null"), first, min(plan.per_batch, plan.count - first)
+    )
     run = plan.classes, batch, threads, report
     if plan.pool is not None:
         return _core.study.null_trees(plan.sequence, plan.pool, TREE_DRAWS_PER_CLASS, *run)

@@ -39,7 +39,7 @@ class NullTest:
     """The Benjamini-Hochberg q-value of `p_high`, among all nodes."""
     q_low: Floats
     unresolved: NDArray[np.bool_]
-    """Nodes beyond every null rank whose q-value is still over 0.05: only more replicates can tell."""
+    """Nodes beyond every null rank whose q-value is over 0.05: more replicates would decide."""
     kind: str
     replicates: int
     seed: int
@@ -80,7 +80,9 @@ class NullTest:
 
     def _outliers(self, count: int, high: bool) -> Integers:
         side = self.p_high < self.p_low if high else self.p_low < self.p_high
-        nodes = np.flatnonzero(((self.q_high if high else self.q_low) <= LEVEL) | (self.unresolved & side))
+        nodes = np.flatnonzero(
+            ((self.q_high if high else self.q_low) <= LEVEL) | (self.unresolved & side)
+        )
         return nodes[highest(self.ratio[nodes] if high else -self.ratio[nodes], count)]
 
     def _named(self, nodes: Integers) -> list[tuple[Any, float]]:

@@ -70,12 +70,21 @@ def null_test(
         require_room(sequence, kind, extra_per_edge=8 * min(resolve_threads(threads), 2))
         attributes += [sequence.out_degree, zeta, weight_profiles(sequence)]
     observed = pagerank(
-        tested, damping, personalization=personalization, dangling="leak", scale="nodes", threads=threads
+        tested,
+        damping,
+        personalization=personalization,
+        dangling="leak",
+        scale="nodes",
+        threads=threads,
     ).scores
     plan = Replicates(
         sequence,
         NodeClasses.group(attributes, observed),
-        zeta, kind, rounds, replicates, seed,
+        zeta,
+        kind,
+        rounds,
+        replicates,
+        seed,
         start=tested if kind == "simple" else None,
         pool=tree_pool(sequence, seed, threads) if by_tree else None,
     )
@@ -119,7 +128,9 @@ def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[s
         draws = classes.by_node(classes.sizes) * (plan.count + 1.0)
     else:
         own = np.ones_like(counts)
-        draws = classes.by_node(np.minimum(classes.sizes, TREE_DRAWS_PER_CLASS)) * float(plan.count) + 1
+        draws = (
+            classes.by_node(np.minimum(classes.sizes, TREE_DRAWS_PER_CLASS)) * float(plan.count) + 1
+        )
     p = (counts + own) / draws
     q = np.array([q_values(side) for side in p])
     unresolved = ((counts == 0) & (q > LEVEL)).any(axis=0)
@@ -140,8 +151,23 @@ def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[s
         np.where(fixed, observed, classes.by_node(per_class))
         for per_class in (state["sums"] / plan.count, examples[outside - 1], examples[-outside])
     )
-    ratio = np.divide(observed, expected, out=np.where(observed > 0, np.inf, 1.0), where=expected > 0)
+    ratio = np.divide(
+        observed, expected, out=np.where(observed > 0, np.inf, 1.0), where=expected > 0
+    )
     return NullTest(
-        observed, expected, ratio, lower, upper, p[0], p[1], q[0], q[1], unresolved,
-        plan.kind, plan.count, plan.seed, tuple(notices), plan.sequence._labels,
+        observed,
+        expected,
+        ratio,
+        lower,
+        upper,
+        p[0],
+        p[1],
+        q[0],
+        q[1],
+        unresolved,
+        plan.kind,
+        plan.count,
+        plan.seed,
+        tuple(notices),
+        plan.sequence._labels,
     )

@@ -29,7 +29,11 @@ def new_figure(panels: int = 1, size: tuple[float, float] = (6.4, 4.2)) -> tuple
 
 def series(index: int) -> dict[str, Any]:
     """The look of the index-th curve."""
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": LINES[index % len(LINES)], "linewidth": 1.8}
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": LINES[index % len(LINES)],
+        "linewidth": 1.8,
+    }
 
 
 def finish(axes: Any, title: str, x_label: str, y_label: str, legend: str | None = "best") -> None:
@@ -50,10 +54,14 @@ def bulk(samples: list[Floats], share: float = 0.02) -> Floats:
 
 def draw_cdf(axes: Any, sample: Floats, points: Floats, label: str, look: dict[str, Any]) -> None:
     """An empirical distribution function, at a size that does not grow with the sample."""
-    axes.plot(points, np.searchsorted(np.sort(sample), points, "right") / len(sample), label=label, **look)
+    axes.plot(
+        points, np.searchsorted(np.sort(sample), points, "right") / len(sample), label=label, **look
+    )
 
 
-def draw_tail(axes: Any, sample: Floats, label: str, look: dict[str, Any], least: float = 0) -> None:
+def draw_tail(
+    axes: Any, sample: Floats, label: str, look: dict[str, Any], least: float = 0
+) -> None:
     """The share of a sample that is at least x, on logarithmic axes and down to `least`."""
     values = np.sort(sample[sample > 0])
     if len(values):

@@ -79,7 +79,7 @@ class Ranking:
         return True
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.labels.tolist())
+        yield from self.labels.tolist()
 
     def __len__(self) -> int:
         return len(self._labels)

@@ -132,7 +132,9 @@ def _as_labels(given: Any, labels: Labels, name: str) -> list[Any] | None:
         return None
     if not all(isinstance(entry, numbers.Real | np.bool_) for entry in given):
         return list(given)
-    whole = all(isinstance(entry, numbers.Integral) and type(entry) is not bool for entry in given)
+    whole = all(
+        isinstance(entry, numbers.Integral) and not isinstance(entry, bool) for entry in given
+    )
     if len(given) != len(labels):
         return list(given) if whole else None
     with suppress(InputError):

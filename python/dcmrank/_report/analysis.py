@@ -76,7 +76,11 @@ class Analysis:
     def to_table(self) -> "pa.Table":
         """An Arrow table of all nodes: label, PageRank, degrees, and the columns of `null`."""
         table = self.null.to_table()
-        columns = zip(("pagerank", "in_degree", "out_degree"), (self.ranking.scores, *self._degrees), strict=True)
+        columns = zip(
+            ("pagerank", "in_degree", "out_degree"),
+            (self.ranking.scores, *self._degrees),
+            strict=True,
+        )
         for position, (name, column) in enumerate(columns, start=1):
             table = table.add_column(position, name, [column])
         return table
@@ -117,23 +121,46 @@ class Analysis:
         `raw_labels`. Raises `OutputError`, and writes none, if one cannot be written.
         """
         nodes = self.to_table().take(highest(self.ranking.scores, len(self.ranking)))
-        contents = self.to_html(), nodes, to_png(figures.distribution(self)), to_json(self.to_dict())
+        contents = (
+            self.to_html(),
+            nodes,
+            to_png(figures.distribution(self)),
+            to_json(self.to_dict()),
+        )
         return write_folder(folder, dict(zip(FILES, contents, strict=True)), raw_labels=raw_labels)
 
     def __repr__(self) -> str:
         return (
-            f"<Analysis of {printable(self.name, 60)}: {len(self.ranking):,} nodes, KS {self.ks:.3f} "
+            f"<Analysis of {printable(self.name, 60)}: {len(self.ranking):,} nodes, KS "
+            f"{self.ks:.3f} "
             f"and W1 {self.w1:.3g} from the limit, seed={self.seed}>"
         )
 
     def _repr_html_(self) -> str:
-        style = "width:100%;height:720px;border:0"
-        return f'<iframe title="dcmrank report" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return (
+            '<iframe title="dcmrank report" sandbox="allow-scripts" '
+            f'style="width:100%;height:720px;border:0" srcdoc="{html.escape(self.to_html())}">'
+            "</iframe>"
+        )
 
     def _tables(self, count: int) -> dict[str, list[dict[str, Any]]]:
         """The rows of the highest, the most over-ranked and the most under-ranked nodes."""
-        names = "observed", "expected", "lower", "upper", "ratio", "p_high", "q_high", "p_low", "q_low"
-        columns = {"pagerank": self.ranking.scores, "in_degree": self._degrees[0], "out_degree": self._degrees[1]}
+        names = (
+            "observed",
+            "expected",
+            "lower",
+            "upper",
+            "ratio",
+            "p_high",
+            "q_high",
+            "p_low",
+            "q_low",
+        )
+        columns = {
+            "pagerank": self.ranking.scores,
+            "in_degree": self._degrees[0],
+            "out_degree": self._degrees[1],
+        }
         columns |= {name: getattr(self.null, name) for name in names}
         chosen = {
             "top": highest(self.ranking.scores, count),
@@ -142,7 +169,10 @@ class Analysis:
         }
         return {
             title: [
-                {"label": self.null._labels.at(node), **{name: x[node].item() for name, x in columns.items()}}
+                {
+                    "label": self.null._labels.at(node),
+                    **{name: x[node].item() for name, x in columns.items()},
+                }
                 for node in nodes.tolist()
             ]
             for title, nodes in chosen.items()
@@ -178,15 +208,24 @@ def analyze(
     kind, affordable = _default_effort(graph, kind)
     with tracking(progress, "Analyzing") as report:
         null = null_test(
-            graph, affordable if replicates is None else replicates, kind=kind, damping=damping, seed=seed,
-            executor=executor, checkpoint=checkpoint, progress=portion(report, 0, 0.9), **options,
+            graph,
+            affordable if replicates is None else replicates,
+            kind=kind,
+            damping=damping,
+            seed=seed,
+            executor=executor,
+            checkpoint=checkpoint,
+            progress=portion(report, 0, 0.9),
+            **options,
         )
         ranking = pagerank(graph, damping, **options)
         observed = pagerank(graph, damping, dangling="leak", scale="nodes", **options).scores
         law = limit_law(sequence, seed=seed, threads=threads)
         limit = law.sample(_LIMIT_SAMPLES, seed=seed, progress=portion(report, 0.9, 1))
         shuffled = configuration_graph(sequence, seed=seed, threads=threads)
-        by_chance = rank(shuffled, sequence.coefficients, sequence.personalization, threads=threads).scores
+        by_chance = rank(
+            shuffled, sequence.coefficients, sequence.personalization, threads=threads
+        ).scores
     parameters = {
         "damping": float(damping) if np.isscalar(damping) else "one for each node",  # type: ignore[arg-type]
         "personalization": "uniform" if personalization is None else "given",
@@ -196,9 +235,20 @@ def analyze(
         "limit_samples": _LIMIT_SAMPLES,
     }
     return Analysis(
-        str(name), ranking, null, law, ks_distance(observed, limit), wasserstein_distance(observed, limit),
-        ks_distance(by_chance, limit), _tail(observed), _tail(graph.in_degree), check_assumptions(sequence), seed,
-        (graph.in_degree, graph.out_degree), {"observed": observed, "null": by_chance, "limit": limit}, parameters,
+        str(name),
+        ranking,
+        null,
+        law,
+        ks_distance(observed, limit),
+        wasserstein_distance(observed, limit),
+        ks_distance(by_chance, limit),
+        _tail(observed),
+        _tail(graph.in_degree),
+        check_assumptions(sequence),
+        seed,
+        (graph.in_degree, graph.out_degree),
+        {"observed": observed, "null": by_chance, "limit": limit},
+        parameters,
     )
 
 
@@ -208,7 +258,9 @@ def _default_effort(graph: Graph, kind: str | None) -> tuple[str, int]:
     if kind == "tree" or (kind is None and not efforts):
         return "tree", 999
     most = efforts[0] if efforts else _EFFORTS[-1]
-    return "multigraph" if kind is None else kind, min(most, 999) if graph.n_nodes <= _SMALL_GRAPH else most
+    return "multigraph" if kind is None else kind, min(
+        most, 999
+    ) if graph.n_nodes <= _SMALL_GRAPH else most
 
 
 def _tail(values: ArrayLike) -> TailFit | None:

@@ -6,7 +6,16 @@ import numpy as np
 
 from dcmrank._base.checks import Floats, Integers, printable
 from dcmrank._null.result import LEVEL
-from dcmrank._plots.style import COLOURS, LIMIT, bulk, draw_cdf, draw_tail, finish, new_figure, series
+from dcmrank._plots.style import (
+    COLOURS,
+    LIMIT,
+    bulk,
+    draw_cdf,
+    draw_tail,
+    finish,
+    new_figure,
+    series,
+)
 
 if TYPE_CHECKING:
     from dcmrank._report.analysis import Analysis
@@ -20,13 +29,19 @@ def distribution(analysis: "Analysis") -> Any:
     figure, (left, right) = new_figure(2, (5.4, 4.1))
     samples = analysis._samples
     looks = {"observed": series(0), "null": series(1), "limit": LIMIT}
-    labels = {"observed": "observed", "null": "a random graph with these degrees", "limit": "limit law of these degrees"}
+    labels = {
+        "observed": "observed",
+        "null": "a random graph with these degrees",
+        "limit": "limit law of these degrees",
+    }
     points = bulk(list(samples.values()), 0.03)
     for name, sample in samples.items():
         draw_cdf(left, sample, points, labels[name], looks[name])
         draw_tail(right, sample, labels[name], looks[name], least=0.5 / len(analysis.ranking))
     left.set_ylim(0, 1.02)
-    finish(left, "Distribution of ranks", "rank x", r"share of nodes with rank $\leq$ x", "lower right")
+    finish(
+        left, "Distribution of ranks", "rank x", r"share of nodes with rank $\leq$ x", "lower right"
+    )
     finish(right, "Tail", "rank x", r"share of nodes with rank $\geq$ x", "lower left")
     return figure
 
@@ -46,20 +61,37 @@ def outliers(analysis: "Analysis") -> Any:
     for label, members, colour, marker in groups:
         if (members := members & visible).any():
             x, y = _thinned(null.expected[members], null.observed[members])
-            axes.loglog(x, y, marker, color=colour, markersize=3.5, markeredgewidth=0, label=label, rasterized=True)
+            axes.loglog(
+                x,
+                y,
+                marker,
+                color=colour,
+                markersize=3.5,
+                markeredgewidth=0,
+                label=label,
+                rasterized=True,
+            )
     ends = [null.expected[visible].min(), null.expected[visible].max()]
     axes.loglog(ends, ends, label="observed = expected", **LIMIT)
     for side, top in ((True, 0.97), (False, 0.40)):
         nodes = null._outliers(_NAMED, side)
         _name(axes, analysis, nodes[visible[nodes]], top, COLOURS[1] if side else COLOURS[0])
-    finish(axes, "Each node against its expectation", "expected rank, from degrees alone", "observed rank", None)
+    finish(
+        axes,
+        "Each node against its expectation",
+        "expected rank, from degrees alone",
+        "observed rank",
+        None,
+    )
     figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9, markerscale=2)
     return figure
 
 
 def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """One point for each cell that the eye can tell from the next."""
-    cells = np.round(np.log10(x) * _CELLS_PER_DECADE) * 1e6 + np.round(np.log10(y) * _CELLS_PER_DECADE)
+    cells = np.round(np.log10(x) * _CELLS_PER_DECADE) * 1e6 + np.round(
+        np.log10(y) * _CELLS_PER_DECADE
+    )
     kept = np.unique(cells, return_index=True)[1]
     return x[kept], y[kept]
 
@@ -72,6 +104,17 @@ def _name(axes: Any, analysis: "Analysis", nodes: Integers, top: float, colour: 
             printable(null._labels.at(node), 34),
             (null.expected[node], null.observed[node]),
             (1.03, top - 0.06 * row),
-            textcoords="axes fraction", va="center", fontsize=9, color=colour, parse_math=False, usetex=False,
-            arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "alpha": 0.6, "relpos": (0, 0.5)},
+            textcoords="axes fraction",
+            va="center",
+            fontsize=9,
+            color=colour,
+            parse_math=False,
+            usetex=False,
+            arrowprops={
+                "arrowstyle": "-",
+                "color": colour,
+                "linewidth": 0.5,
+                "alpha": 0.6,
+                "relpos": (0, 0.5),
+            },
         )

@@ -19,7 +19,7 @@ _HEADLINES = {
     "well": "Degrees explain the distribution of ranks well.",
     "in part": "Degrees explain the distribution of ranks only in part.",
     "not": "Degrees do not explain the distribution of ranks.",
-    "cannot tell": "The network is too small to tell whether degrees explain the distribution of ranks.",
+    "cannot tell": "The network is too small to tell how well degrees explain its ranks.",
 }
 
 Finding = tuple[str, str]
@@ -33,7 +33,12 @@ def all_findings(analysis: "Analysis") -> list[Finding]:
         f"a random graph with these degrees differs by {100 * analysis.null_ks:.1f}."
     )
     tails = _tails(analysis.rank_tail, analysis.in_degree_tail)
-    return [(_HEADLINES[verdict(analysis)], distances), tails, _outliers(analysis, True), _outliers(analysis, False)]
+    return [
+        (_HEADLINES[verdict(analysis)], distances),
+        tails,
+        _outliers(analysis, True),
+        _outliers(analysis, False),
+    ]
 
 
 def verdict(analysis: "Analysis") -> str:
@@ -49,7 +54,8 @@ def _tails(rank: TailFit | None, degree: TailFit | None) -> Finding:
     def spelled(name: str, fit: TailFit | None) -> str:
         if fit is None:
             return f"{name} has too little tail for an estimate"
-        return f"{name} has exponent {fit.exponent:.2f} ({fit.interval[0]:.2f} to {fit.interval[1]:.2f})"
+        low, high = fit.interval
+        return f"{name} has exponent {fit.exponent:.2f} ({low:.2f} to {high:.2f})"
 
     detail = f"{spelled('Rank', rank)}, and {spelled('in-degree', degree)}."
     if rank and degree:
@@ -64,11 +70,22 @@ def _outliers(analysis: "Analysis", high: bool) -> Finding:
     null, side = analysis.null, "higher" if high else "lower"
     count = int(np.sum((null.q_high if high else null.q_low) <= LEVEL))
     open_cases = int(np.sum(null.unresolved & ((null.p_high < null.p_low) == high)))
-    who = f"{count:,} nodes rank" if count > 1 else "One node ranks" if count else "No node is shown to rank"
+    who = (
+        f"{count:,} nodes rank"
+        if count > 1
+        else "One node ranks"
+        if count
+        else "No node is shown to rank"
+    )
     detail = f"The false discovery rate is {LEVEL:.0%}."
     if open_cases:
-        detail += f" Beyond every random graph, but needing more replicates to decide: {open_cases:,}."
+        detail += (
+            f" Beyond every random graph, but needing more replicates to decide: {open_cases:,}."
+        )
     if named := null.overranked(3) if high else null.underranked(3):
-        listed = ", ".join(f"{printable(label, 60)} ({ratio:.3g} times its expected rank)" for label, ratio in named)
+        listed = ", ".join(
+            f"{printable(label, 60)} ({ratio:.3g} times its expected rank)"
+            for label, ratio in named
+        )
         detail += f" Furthest out: {listed}."
     return f"{who} {side} than degrees explain.", detail

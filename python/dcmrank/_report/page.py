@@ -22,7 +22,9 @@ def render(analysis: "Analysis") -> str:
     """Every value is escaped, so a label is only ever text."""
     import jinja2
 
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
     environment.filters["label"] = lambda label: printable(label, _LONGEST_LABEL)
     environment.filters["number"] = lambda x: f"{x:,}" if isinstance(x, int) else f"{x:.4g}"
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
@@ -47,7 +49,10 @@ def _to_svg(figure: Any) -> bytes:
     import matplotlib
 
     buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dcmrank"}), warnings.catch_warnings():
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dcmrank"}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
     return buffer.getvalue()

@@ -72,14 +72,18 @@ class _Exceedances:
     def _profile(self, shape: float) -> float:
         shape = shape or 1e-9
         least = math.log(-shape * self._excess[-1]) + 1e-9 if shape < 0 else -12.0
-        return self._loss(shape, _minimum(lambda scale: self._loss(shape, scale), least, max(least, 0) + 8))
+        return self._loss(
+            shape, _minimum(lambda scale: self._loss(shape, scale), least, max(least, 0) + 8)
+        )
 
     def _loss(self, shape: float, log_scale: float) -> float:
         from scipy.special import zeta
 
         log_above = -np.log1p(shape * math.exp(-log_scale) * self._excess) / shape
         if self._whole and shape > 0.05:
-            sums = zeta(1 + 1 / shape, self._unit * (math.exp(log_scale) / shape + self._excess) + 0.5)
+            sums = zeta(
+                1 + 1 / shape, self._unit * (math.exp(log_scale) / shape + self._excess) + 0.5
+            )
             log_above = np.log(np.maximum(sums, 1e-300) / sums[0])
         within = np.log(np.maximum(-np.expm1(np.diff(log_above)), 1e-300))
         return -float(self._counts @ log_above + self._counts[:-1] @ within)
@@ -89,35 +93,42 @@ def fit_tail(x: ArrayLike) -> TailFit:
     """The exponent a of P(X > x) ~ x^-a, with an interval and the threshold where the fit begins.
 
     It serves ranks, which are shifted, and degrees, which are discrete. The threshold keeps the
-    upper half of the tail that best trades misfit against data left out. A fit does not rule
-    out other heavy tails, such as the lognormal.
+    upper half of the tail that best trades misfit against data left out. A fit does not rule out
+    other heavy tails, such as the lognormal.
 
-    Raises `InputError` if there is too little tail: too few large values, or a tail
-    that may as well be exponential. Costs a sort, and about 0.3 s.
+    Raises `InputError` if there is too little tail: too few large values, or a tail that may as
+    well be exponential. Costs a sort, and under a second for the fits.
     """
     sample = np.sort(require_vector(as_floats(x, "x"), "x"))
     edges, above = _bins(sample[sample > 0])
     starts = np.flatnonzero(above[: max(len(above) - _FEWEST_BINS + 1, 0)] >= _FEWEST_IN_TAIL)
     if not len(starts):
         raise _too_little(
-            f"it takes {_FEWEST_IN_TAIL} values above the median, with {_FEWEST_BINS} distinct sizes"
+            f"it takes {_FEWEST_IN_TAIL} values above the median, with {_FEWEST_BINS} distinct "
+            "sizes"
         )
     whole = not np.any(sample % 1)
     candidates = [_Exceedances(edges[start:], above[start:], whole) for start in starts]
     # Ranks come in clusters, so their counts vary more than those of independent values.
-    dispersion = max(1, min((c.misfit / c.freedom for c in candidates if c.freedom >= 10), default=1))
-    best = int(np.argmin([c.misfit / dispersion + _PRICE_OF_BIN * i for i, c in enumerate(candidates)]))
+    dispersion = max(
+        1, min((c.misfit / c.freedom for c in candidates if c.freedom >= 10), default=1)
+    )
+    best = int(
+        np.argmin([c.misfit / dispersion + _PRICE_OF_BIN * i for i, c in enumerate(candidates)])
+    )
     # There the bias is still as large as the noise, which the interval would not cover.
     higher = (c for c in candidates[best:] if c.size <= candidates[best].size * 0.55)
     chosen = next(higher, candidates[best])
     low, high = chosen.interval(dispersion)
     if low <= 0.02:
-        raise _too_little(f"the {chosen.size:,} largest values may as well have an exponential tail")
+        raise _too_little(
+            f"the {chosen.size:,} largest values may as well have an exponential tail"
+        )
     return TailFit(1 / chosen.shape, (1 / high, 1 / low), chosen.threshold, chosen.size)
 
 
 def _bins(sample: Floats) -> tuple[Floats, Floats]:
-    """Rising edges, and the number of values above each, which falls by about 0.7 from one to the next."""
+    """Rising edges, and the number of values above each: about 0.7 of those above the last."""
     if len(sample) < 2 * _FEWEST_IN_TAIL:
         return np.zeros(0), np.zeros(0)
     wanted = len(sample) / 2 * 0.7 ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / 0.7))

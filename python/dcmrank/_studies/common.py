@@ -72,14 +72,23 @@ class Run:
     report: Report | None
 
     def sample(
-        self, kernel: Kernel, cases: list[Case], samples: int, columns: tuple[str, ...], parameters: Mapping[str, Any]
+        self,
+        kernel: Kernel,
+        cases: list[Case],
+        samples: int,
+        columns: tuple[str, ...],
+        parameters: Mapping[str, Any],
     ) -> Arrays:
         """For each column of the kernel, an array with a row a case and an entry a replicate."""
-        require_memory(24 * len(columns) * len(cases) * samples, f"keeping {samples:,} samples", "draw fewer")
+        require_memory(
+            24 * len(columns) * len(cases) * samples, f"keeping {samples:,} samples", "draw fewer"
+        )
         batches = []
         for row, case in enumerate(cases):
             size = min(max(_NODES_PER_BATCH // case.n_nodes // 8 * 8, 8), 4096)
-            batches += [(row, first, min(size, samples - first)) for first in range(0, samples, size)]
+            batches += [
+                (row, first, min(size, samples - first)) for first in range(0, samples, size)
+            ]
 
         def fold(state: Arrays, index: int, batch: Arrays) -> None:
             row, first, count = batches[index]
@@ -87,19 +96,38 @@ class Run:
                 state[name][row, first : first + count] = batch[name]
 
         state = {name: np.zeros((len(cases), samples)) for name in columns}
-        return self.fold(_run_batch, (kernel, cases, batches), len(batches), fold, state, parameters)
+        return self.fold(
+            _run_batch, (kernel, cases, batches), len(batches), fold, state, parameters
+        )
 
-    def fold(self, work: Any, shared: Any, n_batches: int, fold: Any, state: Arrays, parameters: Mapping[str, Any]) -> Arrays:
+    def fold(
+        self,
+        work: Any,
+        shared: Any,
+        n_batches: int,
+        fold: Any,
+        state: Arrays,
+        parameters: Mapping[str, Any],
+    ) -> Arrays:
         """`run_batches`, with a checkpoint that belongs to these parameters."""
         saved = None if self.checkpoint is None else Checkpoint(self.checkpoint, parameters)
         return run_batches(
-            work, shared, n_batches, fold, state,
-            threads=self.threads, executor=self.executor, report=self.report, checkpoint=saved,
+            work,
+            shared,
+            n_batches,
+            fold,
+            state,
+            threads=self.threads,
+            executor=self.executor,
+            report=self.report,
+            checkpoint=saved,
         )
 
 
 def _run_batch(shared: Any, index: int, threads: int, report: Report | None) -> Arrays:
     kernel, cases, batches = shared
     row, first, count = batches[index]
-    result: Arrays = kernel(cases[row].arguments, _core.study.Batch(cases[row].key, first, count), threads, report)
+    result: Arrays = kernel(
+        cases[row].arguments, _core.study.Batch(cases[row].key, first, count), threads, report
+    )
     return result

@@ -43,7 +43,12 @@ class CouplingStudy:
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters and probabilities."""
         results = [
-            {"mu": mu, "n_nodes": n, "probability": self.probability[i, j].tolist(), "rate": self.rate[i, j].tolist()}
+            {
+                "mu": mu,
+                "n_nodes": n,
+                "probability": self.probability[i, j].tolist(),
+                "rate": self.rate[i, j].tolist(),
+            }
             for i, mu in enumerate(self.mu)
             for j, n in enumerate(self.sizes)
         ]
@@ -62,7 +67,7 @@ class CouplingStudy:
         return write_folder(folder, dict(zip(FILES, contents, strict=True)))
 
     def __repr__(self) -> str:
-        return f"<CouplingStudy: mu {self.mu}, sizes {self.sizes}, {self.tau.shape[2]:,} samples, seed={self.seed}>"
+        return f"<CouplingStudy: mu {self.mu}, sizes {self.sizes}, seed={self.seed}>"
 
 
 def coupling_study(
@@ -90,13 +95,25 @@ def coupling_study(
     samples = as_count(samples, "samples", minimum=1)
     k = np.arange(as_count(generations, "generations", minimum=1, maximum=10_000) + 1.0)
     parameters = {
-        "study": "coupling", "models": [one._describe() for one in models], "sizes": sizes,
-        "samples": samples, "generations": len(k) - 1, "seed": seed,
+        "study": "coupling",
+        "models": [one._describe() for one in models],
+        "sizes": sizes,
+        "samples": samples,
+        "generations": len(k) - 1,
+        "seed": seed,
     }
-    cases = [Case((one, n), stream_key(seed, "tau", i, n), n) for i, one in enumerate(models) for n in sizes]
+    cases = [
+        Case((one, n), stream_key(seed, "tau", i, n), n)
+        for i, one in enumerate(models)
+        for n in sizes
+    ]
     with tracking(progress, "Exploring") as report:
-        drawn = Run(threads, executor, checkpoint, report).sample(_break_times, cases, samples, ("tau",), parameters)
-    shares = np.array([np.searchsorted(np.sort(row), k, side="right") for row in drawn["tau"]]) / samples
+        drawn = Run(threads, executor, checkpoint, report).sample(
+            _break_times, cases, samples, ("tau",), parameters
+        )
+    shares = (
+        np.array([np.searchsorted(np.sort(row), k, side="right") for row in drawn["tau"]]) / samples
+    )
     mu = tuple(one.mean_degree for one in models)
     rate = np.array([[_growth(mean, k) / math.sqrt(n) for n in sizes] for mean in mu])
     tau = drawn["tau"].reshape(len(mu), len(sizes), samples)
@@ -120,6 +137,8 @@ def _growth(mu: float, k: Floats) -> Floats:
         return np.asarray(max(mu, 1) ** k)
 
 
-def _break_times(arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
+def _break_times(
+    arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None
+) -> Arrays:
     model, n_nodes = arguments
     return {"tau": _core.study.break_times(model._native, n_nodes, batch, threads, report)}

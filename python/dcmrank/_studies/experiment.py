@@ -89,7 +89,9 @@ class Experiment:
         """Writes both figures, the samples and the summary, or raises `OutputError` and none."""
         import pyarrow as pa
 
-        columns = {name: np.concatenate([getattr(self[n], name) for n in self]) for name in _COLUMNS}
+        columns = {
+            name: np.concatenate([getattr(self[n], name) for n in self]) for name in _COLUMNS
+        }
         largest = self[self.sizes[-1]]
         contents = (
             to_png(figures.approximations(largest, self.limit)),
@@ -102,7 +104,7 @@ class Experiment:
 
     def __repr__(self) -> str:
         distances = ", ".join(f"{self[n].ks:.3f} at n={n:,}" for n in self)
-        return f"<Experiment: {len(self.limit):,} samples; KS to the limit {distances}; seed={self.seed}>"
+        return f"<Experiment: {len(self.limit):,} samples; KS {distances}; seed={self.seed}>"
 
 
 def run_experiment(
@@ -141,7 +143,9 @@ def run_experiment(
     tol = as_tolerance(tol, 4 * _core.ranking.least_tolerance(bound, False), bound)
     steps = [default_generations(n) if iterations is None else iterations for n in sizes]
     limit = Sampling(limit_law(model)._form, "tree", generations, start, seed)
-    if (nodes := tree_size(limit.form, steps[-1])) > min(room_for_tree() / 10, MAX_NODES / 10 / samples):
+    if (nodes := tree_size(limit.form, steps[-1])) > min(
+        room_for_tree() / 10, MAX_NODES / 10 / samples
+    ):
         raise LimitError(
             f"each coupled tree of {steps[-1]} generations has about {nodes:.3g} nodes, which is "
             "too many; choose fewer with iterations= (--iterations)"
@@ -150,33 +154,47 @@ def run_experiment(
         warn(f"trees of {generations} generations are too large, so the limit comes from a pool")
         limit = replace(limit, method="pool")
     parameters = {
-        "study": "ranks", "model": model._describe(), "sizes": sizes, "samples": samples,
-        "iterations": steps, "generations": generations, "limit_method": limit.method,
-        "start": start, "tol": tol, "seed": seed,
+        "study": "ranks",
+        "model": model._describe(),
+        "sizes": sizes,
+        "samples": samples,
+        "iterations": steps,
+        "generations": generations,
+        "limit_method": limit.method,
+        "start": start,
+        "tol": tol,
+        "seed": seed,
     }
-    cases = [Case((model, n, k, start, tol), stream_key(seed, "experiment", n), n) for n, k in zip(sizes, steps, strict=True)]
+    cases = [
+        Case((model, n, k, start, tol), stream_key(seed, "experiment", n), n)
+        for n, k in zip(sizes, steps, strict=True)
+    ]
     with tracking(progress, "Drawing graphs") as report:
         run = Run(threads, executor, checkpoint, portion(report, 0, 0.9))
         drawn = run.sample(_root_ranks, cases, samples, _COLUMNS, parameters)
         limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
 
     as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)
-    published = _PUBLISHED_MSE if as_published and parameters["model"] == as_model(None)._describe() else {}
-    results = {
-        n: SizeResult(
-            n, k,
-            **{name: drawn[name][row] for name in _COLUMNS},
-            **{name: distance(drawn["converged"][row], limits) for name, distance in _DISTANCES.items()},
-            published_mse=published.get(n),
-        )
-        for row, (n, k) in enumerate(zip(sizes, steps, strict=True))
-    }
-    return Experiment(model, sizes, limits, _noise_floor(limit, samples, threads), seed, results, parameters)
+    published = (
+        _PUBLISHED_MSE if as_published and parameters["model"] == as_model(None)._describe() else {}
+    )
+    results = {}
+    for row, (n, k) in enumerate(zip(sizes, steps, strict=True)):
+        columns: dict[str, Any] = {name: drawn[name][row] for name in _COLUMNS}
+        columns |= {name: far(columns["converged"], limits) for name, far in _DISTANCES.items()}
+        results[n] = SizeResult(n, k, **columns, published_mse=published.get(n))
+    return Experiment(
+        model, sizes, limits, _noise_floor(limit, samples, threads), seed, results, parameters
+    )
 
 
-def _root_ranks(arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
+def _root_ranks(
+    arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None
+) -> Arrays:
     model, n_nodes, steps, start, tol = arguments
-    return _core.study.root_ranks(model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report)
+    return _core.study.root_ranks(
+        model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report
+    )
 
 
 def _noise_floor(limit: Sampling, samples: int, threads: int | None) -> dict[str, Any]:

@@ -38,15 +38,25 @@ def coupling(study: "CouplingStudy") -> Any:
     """A panel for each model."""
     figure, panels = new_figure(len(study.mu), (4.4, 4.6) if len(study.mu) > 1 else (6.4, 4.6))
     k = np.arange(study.rate.shape[2])
-    for axes, mu, shares, rates in zip(panels, study.mu, study.probability, study.rate, strict=True):
+    for axes, mu, shares, rates in zip(
+        panels, study.mu, study.probability, study.rate, strict=True
+    ):
         for index, (n, share, rate) in enumerate(zip(study.sizes, shares, rates, strict=True)):
             axes.semilogy(k[share > 0], share[share > 0], label=f"n = {n:,}", **_marked(index, "-"))
-            axes.semilogy(k[1:], np.minimum(rate[1:], 1), "--", color=COLOURS[index % len(COLOURS)], linewidth=1)
+            axes.semilogy(
+                k[1:],
+                np.minimum(rate[1:], 1),
+                "--",
+                color=COLOURS[index % len(COLOURS)],
+                linewidth=1,
+            )
         axes.plot([], [], "--", color="0.3", linewidth=1, label="the lemma's rate")
         axes.set_ylim(0.3 / study.tau.shape[2], 1.5)
         axes.locator_params(axis="x", integer=True)
         finish(axes, rf"$\mu$ = {mu:g}", "generation k", r"P($\tau \leq$ k)", legend=None)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
+    )
     return figure
 
 
@@ -54,7 +64,9 @@ def tail(study: "TailStudy") -> Any:
     """Three routes to the tail."""
     figure, (axes,) = new_figure()
     for index, (n, row) in enumerate(zip(study.sizes, study.simulated, strict=True)):
-        axes.loglog(study.x[row > 0], row[row > 0], label=f"graphs of {n:,} nodes", **_marked(index, "none"))
+        axes.loglog(
+            study.x[row > 0], row[row > 0], label=f"graphs of {n:,} nodes", **_marked(index, "none")
+        )
     _draw_limit_tail(axes, study.x, study.limit, study.asymptote)
     return figure
 
@@ -92,4 +104,8 @@ def _draw_limit_tail(axes: Any, x: Floats, limit: Floats, asymptote: Floats | No
 
 
 def _marked(index: int, line: str) -> dict[str, Any]:
-    return series(index) | {"linestyle": line, "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
+    return series(index) | {
+        "linestyle": line,
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markersize": 4,
+    }

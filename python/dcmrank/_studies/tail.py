@@ -43,7 +43,9 @@ class TailStudy:
 
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters and curves."""
-        return header(self._parameters) | {"results": {name: column.tolist() for name, column in self._columns().items()}}
+        return header(self._parameters) | {
+            "results": {name: column.tolist() for name, column in self._columns().items()}
+        }
 
     def save(self, folder: PathLike) -> list[Path]:
         """Writes the figure, the curves and the summary, or raises `OutputError` and none."""
@@ -81,7 +83,13 @@ def tail_study(
     model, seed = as_model(model), resume_seed(seed, checkpoint)
     sizes = as_sizes(sizes, 200 + 8 * model.mean_degree, threads)
     samples = as_count(samples, "samples", minimum=1)
-    parameters = {"study": "tail", "model": model._describe(), "sizes": sizes, "samples": samples, "seed": seed}
+    parameters = {
+        "study": "tail",
+        "model": model._describe(),
+        "sizes": sizes,
+        "samples": samples,
+        "seed": seed,
+    }
 
     def fold(state: Arrays, index: int, batch: Arrays) -> None:
         state["above"][index // samples] += batch["above"]
@@ -89,7 +97,14 @@ def tail_study(
     state = {"above": np.zeros((len(sizes), len(_POINTS)), np.int64)}
     with tracking(progress, "Ranking graphs") as report:
         run = Run(threads, executor, checkpoint, report)
-        run.fold(_count_above, (model, sizes, samples, seed), len(sizes) * samples, fold, state, parameters)
+        run.fold(
+            _count_above,
+            (model, sizes, samples, seed),
+            len(sizes) * samples,
+            fold,
+            state,
+            parameters,
+        )
     simulated = state["above"] / (samples * np.array(sizes, float)[:, None])
     first = max(int(np.sum(simulated[-1] >= 0.99 * simulated[-1, 0])) - 1, 0)
     kept = slice(min(first, len(_POINTS) - 2), max(int(np.sum(simulated.any(axis=0))), first) + 2)
@@ -109,4 +124,7 @@ def _count_above(shared: Any, index: int, threads: int, _report: Report | None) 
     sequence = model.sample(n_nodes, seed=own_seed, threads=threads)
     graph = configuration_graph(sequence, seed=own_seed, threads=threads)
     ranks = rank(graph, sequence.coefficients, sequence.personalization, tol=1e-8, threads=threads)
-    return {"above": n_nodes - np.searchsorted(np.sort(ranks.scores), _POINTS * (1 + 1e-7), side="right")}
+    return {
+        "above": n_nodes
+        - np.searchsorted(np.sort(ranks.scores), _POINTS * (1 + 1e-7), side="right")
+    }

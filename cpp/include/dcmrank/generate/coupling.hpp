@@ -20,8 +20,8 @@ namespace dcmrank {
 struct ThornyTree {
   Buffer<std::int64_t> parent;  // -1 for the root
   Buffer<std::int64_t> generation;
-  Buffer<NodeId> node;          // whose attributes it has
-  Buffer<double> stub_weight;   // of the stub to its parent, or empty
+  Buffer<NodeId> node;         // whose attributes it has
+  Buffer<double> stub_weight;  // of the stub to its parent, or empty
 };
 
 struct CouplingPlan {

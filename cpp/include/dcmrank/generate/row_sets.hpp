@@ -39,7 +39,9 @@ class RowSet {
   [[nodiscard]] std::size_t home(NodeId node) const {
     return multiply_wide(node * 0x9e3779b97f4a7c15ULL, size_).high;
   }
-  [[nodiscard]] std::size_t after(std::size_t cell) const { return cell + 1 == size_ ? 0 : cell + 1; }
+  [[nodiscard]] std::size_t after(std::size_t cell) const {
+    return cell + 1 == size_ ? 0 : cell + 1;
+  }
   [[nodiscard]] std::size_t distance(std::size_t from, std::size_t to) const {
     return to >= from ? to - from : to + size_ - from;
   }

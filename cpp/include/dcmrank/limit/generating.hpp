@@ -13,6 +13,7 @@ namespace dcmrank {
 // The counts rise. A sum ends where the rest of it is below rounding.
 Buffer<std::complex<double>> generating_function(std::span<const std::int64_t> counts,
                                                  std::span<const double> masses,
-                                                 std::span<const std::complex<double>> points, Team& team);
+                                                 std::span<const std::complex<double>> points,
+                                                 Team& team);
 
 }  // namespace dcmrank

@@ -11,7 +11,7 @@ namespace dcmrank {
 struct RankMatrix {
   const Graph& graph;
   std::span<const double> coefficients;
-  double norm;  // s = max over i of |C[i]| times the absolute weight out of i; below 1
+  double norm;               // s = max over i of |C[i]| times the absolute weight out of i; below 1
   bool nonnegative = false;  // whether it is known that no entry is negative
 };
 

@@ -20,9 +20,9 @@ inline std::vector<std::size_t> balanced_cuts(const Graph& graph) {
   std::vector<std::size_t> cuts{0};
   while (cuts.back() < graph.n_nodes()) {
     const std::size_t limit = work_before(graph.offsets[cuts.back()]) + kWorkPerRange;
-    const auto cut = std::partition_point(
-        graph.offsets.begin(), graph.offsets.end() - 1,
-        [&](const EdgeIndex& offset) { return work_before(offset) < limit; });
+    const auto cut =
+        std::partition_point(graph.offsets.begin(), graph.offsets.end() - 1,
+                             [&](const EdgeIndex& offset) { return work_before(offset) < limit; });
     cuts.push_back(static_cast<std::size_t>(cut - graph.offsets.begin()));
   }
   return cuts;

@@ -35,7 +35,8 @@ struct RowReader {
       }
     }
     if ((length & 2) != 0) {
-      for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] += term(edge, lane) + term(edge + 1, lane);
+      for (std::size_t lane = 0; lane < Width; ++lane)
+        sums[lane] += term(edge, lane) + term(edge + 1, lane);
     }
     if ((length & 1) != 0) {
       for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] += term(end - 1, lane);
@@ -46,7 +47,8 @@ struct RowReader {
     std::array<double, Width> totals{};
     for (const std::size_t end = edge + length; edge < end; edge += kLongestPlainSum) {
       Sums part{};
-      add(edge, static_cast<std::uint32_t>(std::min<std::size_t>(kLongestPlainSum, end - edge)), part);
+      add(edge, static_cast<std::uint32_t>(std::min<std::size_t>(kLongestPlainSum, end - edge)),
+          part);
       for (std::size_t lane = 0; lane < Width; ++lane) totals[lane] += part[lane];
     }
     Sums sums;

@@ -24,9 +24,11 @@ struct RootRanks {
 };
 
 // Section 7.1.
-RootRanks sample_root_ranks(const Model& model, const ExperimentPlan& plan, const Batch& batch, Team& team);
+RootRanks sample_root_ranks(const Model& model, const ExperimentPlan& plan, const Batch& batch,
+                            Team& team);
 
 // Lemma 5.4.
-Buffer<double> sample_break_times(const Model& model, std::size_t n_nodes, const Batch& batch, Team& team);
+Buffer<double> sample_break_times(const Model& model, std::size_t n_nodes, const Batch& batch,
+                                  Team& team);
 
 }  // namespace dcmrank

@@ -22,7 +22,8 @@ struct NodeClasses {
 };
 
 struct NullTally {
-  // Null ranks by the last place of their class that they reach, and the first that they do not exceed.
+  // Null ranks by the last place of their class that they reach, and the first that they do not
+  // exceed.
   Buffer<std::int64_t> reaching;
   Buffer<std::int64_t> not_exceeding;
   // A row for each replicate, with an entry for each class: the mean rank, and one member's rank.
@@ -40,9 +41,10 @@ struct ResamplingPlan {
 NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
                        const NodeClasses& classes, const Batch& batch, Team& team);
 
-// Each replicate draws Q + X_1 + ... + X_N for up to `most_draws` members of each class. The size of
-// the pool of X is a power of two.
+// Each replicate draws Q + X_1 + ... + X_N for up to `most_draws` members of each class. The size
+// of the pool of X is a power of two.
 NullTally tally_trees(const SequenceView& sequence, std::span<const double> pool,
-                      std::size_t most_draws, const NodeClasses& classes, const Batch& batch, Team& team);
+                      std::size_t most_draws, const NodeClasses& classes, const Batch& batch,
+                      Team& team);
 
 }  // namespace dcmrank

@@ -37,7 +37,7 @@ struct Lines {
   std::vector<std::uint32_t> widths;  // fields up to the last that is not empty
 };
 
-enum class Fault { kNone, kOpenQuote, kLongRow };
+enum class Fault : std::uint8_t { kNone, kOpenQuote, kLongRow };
 
 struct Block {
   std::vector<Column> columns;

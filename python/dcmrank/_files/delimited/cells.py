@@ -147,7 +147,9 @@ class Numbers:
             self._first_comma = self._first_comma or (blame, index, cell(cells, index))
             self._comma_is_decimal |= bool((commas & ~matches(cells, _GROUPED)).any())
         # Fortran writes its exponents with a D.
-        cells = pc.replace_substring(pc.ascii_lower(pc.replace_substring(cells, ",", ".")), "d", "e")
+        cells = pc.replace_substring(
+            pc.ascii_lower(pc.replace_substring(cells, ",", ".")), "d", "e"
+        )
         return np.asarray(pc.ascii_ltrim(cells, "+").cast(pa.float64()))
 
     def _not_a_number(self, value: str) -> str:

@@ -196,7 +196,9 @@ def _known_header(sample: Sample, options: Options, is_header: Recogniser) -> in
     alike = [row for row in rows[:index] if len(row.fields) == width and not sample.is_marked(row)]
     if alike and not options.header:
         labels = {field for row in rows[index:] for field in row.fields}
-        if any(field in labels or is_number(row.fields[0]) for row in alike for field in row.fields):
+        if any(
+            field in labels or is_number(row.fields[0]) for row in alike for field in row.fields
+        ):
             raise sample.text.error(
                 rows[index].offset,
                 "this looks like a header, but the lines above it look like rows; pass "

@@ -31,10 +31,14 @@ def read(sample: Sample, options: Options) -> Reading:
     options.refuse("an adjacency list", "source", "target", "weight", "where")
     text, plain = sample.text, [row for row in sample.rows if not sample.is_marked(row)]
     numbered = bool(plain) and all(cells.PLAIN_INTEGER.fullmatch(row.fields[0]) for row in plain)
-    dialect = replace(sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH)
+    dialect = replace(
+        sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH
+    )
     rows = sample.rows[1:] if options.header else sample.rows
     sources, targets, declared = [], [], []
-    for block in scan(text, dialect, begin=rows[0].offset if rows else sample.end, threads=options.threads):
+    for block in scan(
+        text, dialect, begin=rows[0].offset if rows else sample.end, threads=options.threads
+    ):
         fields, heads = block.columns[0], block.heads()
         given = ~cells.equals(fields, "")
         cells.require(given[heads], block.error, lambda _: "the line does not start with a node")
@@ -42,7 +46,9 @@ def read(sample: Sample, options: Options) -> Reading:
             cells.require(
                 ~cells.matches(fields, r"""^\{(\}$|['"]\w+['"]:)"""),
                 block.field_error,
-                lambda _: f"a list of neighbours holds no attributes; try {option('format', 'edgelist')}",
+                lambda _: (
+                    f"a list of neighbours holds no attributes; try {option('format', 'edgelist')}"
+                ),
             )
         given[heads] = False
         declared.append(fields.take(heads))
@@ -57,9 +63,15 @@ def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     quoted = np.array(list(map(_quoted, names)), dtype=object)
     sources, targets = graph.edges()
     neighbours = quoted[targets[np.argsort(sources, kind="stable")]]
-    for name, end, degree in zip(quoted, np.cumsum(graph.out_degree), graph.out_degree, strict=True):
+    for name, end, degree in zip(
+        quoted, np.cumsum(graph.out_degree), graph.out_degree, strict=True
+    ):
         stream.write((" ".join([name, *neighbours[end - degree : end]]) + "\n").encode())
 
 
 def _quoted(name: str) -> str:
-    return name if name.replace("_", "").replace("-", "").isalnum() else '"' + name.replace('"', '""') + '"'
+    return (
+        name
+        if name.replace("_", "").replace("-", "").isalnum()
+        else '"' + name.replace('"', '""') + '"'
+    )

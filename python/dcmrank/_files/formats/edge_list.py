@@ -23,11 +23,15 @@ from dcmrank._graphs.columns import find_endpoints
 def header_test(options: Options) -> Recogniser:
     """A header names both ends, or every column that the caller named."""
     choices = options.source, options.target, options.weight, *options.where
-    wanted = {name.strip().casefold() for name in choices if isinstance(name, str) and not name.isdigit()}
+    wanted = {
+        name.strip().casefold() for name in choices if isinstance(name, str) and not name.isdigit()
+    }
 
     def is_header(fields: list[str]) -> bool:
         present = {field.strip().casefold() for field in fields}
-        return len(fields) > 1 and (find_endpoints(fields) is not None or bool(wanted and wanted <= present))
+        return len(fields) > 1 and (
+            find_endpoints(fields) is not None or bool(wanted and wanted <= present)
+        )
 
     return is_header
 
@@ -43,7 +47,9 @@ def read(source: Source, sample: Sample, options: Options) -> Reading:
     wanted = options.weight
     if layout.dialect.braces and isinstance(wanted, str):
         options = replace(options, weight=None)
-    columns = choose_columns(name, layout.names, layout.width, options, 2 if third_is_weight else None)
+    columns = choose_columns(
+        name, layout.names, layout.width, options, 2 if third_is_weight else None
+    )
     rows = _Rows(layout, columns, wanted if isinstance(wanted, str) else "weight")
     for block in layout.blocks(columns.used, options.threads):
         rows.add(block)
@@ -65,8 +71,12 @@ def read(source: Source, sample: Sample, options: Options) -> Reading:
     labels, sources, targets = number_labels(rows.sources, rows.targets, declared, options.threads)
     if not options.where and preamble.n_rows == rows.n_read:
         preamble.check_nodes(name, len(labels))
-    undirected = preamble.undirected or (bool(rows.undirected) and cells.joined(rows.undirected, bool))
-    return assemble(labels, Edges(sources, targets, weights, undirected), options, *filter(None, details))
+    undirected = preamble.undirected or (
+        bool(rows.undirected) and cells.joined(rows.undirected, bool)
+    )
+    return assemble(
+        labels, Edges(sources, targets, weights, undirected), options, *filter(None, details)
+    )
 
 
 def write(batches: Any, names: list[str], stream: IO[bytes], delimiter: str, plain: bool) -> None:
@@ -88,7 +98,7 @@ class _Rows:
         self.undirected: list[cells.Mask] = []
         self.n_read = self.n_blank = 0
         self.first_blank = ""
-        advice = f"; choose another column with {option('weight')}, or none with {option('weight', False)}"
+        advice = f"; see {option('weight')} and {option('weight', False)}"
         self.numbers = cells.Numbers("the weight", layout.dialect.delimiter, advice)
 
     def add(self, block: Block) -> None:
@@ -96,14 +106,19 @@ class _Rows:
         self.n_read += len(block.starts)
         rows = None
         if columns.where:
-            matching = np.all([cells.equals(found[at], value) for at, value in columns.where.items()], axis=0)
+            matching = np.all(
+                [cells.equals(found[at], value) for at, value in columns.where.items()], axis=0
+            )
             rows = np.flatnonzero(matching)
             found = {position: column.take(rows) for position, column in found.items()}
 
         def blame(index: int, problem: str) -> Any:
             return block.error(index if rows is None else int(rows[index]), problem)
 
-        for role, position, parts in (("source", columns.source, self.sources), ("target", columns.target, self.targets)):
+        for role, position, parts in (
+            ("source", columns.source, self.sources),
+            ("target", columns.target, self.targets),
+        ):
             if (missing := cells.equals(found[position], "")).any():
                 raise blame(
                     int(np.argmax(missing)),
@@ -133,7 +148,8 @@ class _Rows:
     def _from_attributes(self, dicts: cells.Cells) -> cells.Cells:
         import pyarrow.compute as pc
 
-        entry = rf"""[{{,]\s*['"]{re.escape(self.attribute)}['"]\s*:\s*(?:np\.\w+\()?(?P<value>[^,)}}]+)"""
+        key = re.escape(self.attribute)
+        entry = rf"""[{{,]\s*['"]{key}['"]\s*:\s*(?:np\.\w+\()?(?P<value>[^,)}}]+)"""
         return pc.struct_field(pc.extract_regex(cells.as_text(dicts), entry), "value").fill_null("")
 
 
@@ -142,7 +158,9 @@ def _refuse_matrix(layout: Layout) -> None:
     heads = [row[0] for row in rows]
     named = layout.names is not None and len(rows) > 1 and layout.names[1:][: len(rows)] == heads
     square = layout.names is None and 3 < len(rows) == layout.width
-    if named or (square and all(field in ("0", "1", "0.0", "1.0") for row in rows for field in row)):
+    if named or (
+        square and all(field in ("0", "1", "0.0", "1.0") for row in rows for field in row)
+    ):
         raise layout.text.error(
             layout.begin,
             "this looks like an adjacency matrix, which is read only from Matrix Market or Pajek "
@@ -159,4 +177,6 @@ def _prefixed(parts: list[cells.Cells], prefix: str) -> list[cells.Cells]:
 def _within(rows: _Rows, n_nodes: int) -> bool:
     """Whether the ends are numbers from 1 to n, as KONECT's are."""
     parts = [part for part in rows.sources + rows.targets if len(part)]
-    return all(isinstance(part, np.ndarray) and part.min() >= 1 and part.max() <= n_nodes for part in parts)
+    return all(
+        isinstance(part, np.ndarray) and part.min() >= 1 and part.max() <= n_nodes for part in parts
+    )

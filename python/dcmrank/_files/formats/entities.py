@@ -1,6 +1,5 @@
 """Character entities, by which GML and Pajek hold quotes and line breaks in a string."""
 
-
 import re
 from html.entities import html5
 

@@ -13,7 +13,18 @@ from dcmrank._graphs.graph import Graph
 
 _GAP = rb"(?:\s++|\#[^\r\n]*+)*+"
 _VALUE = rb"""(?:"([^"]*+)"|([^\s\[\]"]++))"""
-MARK = re.compile(rb"(?:" + _GAP + rb"(?:creator|version|comment)\s++" + _VALUE + rb")*+" + _GAP + rb"graph" + _GAP + rb"\[", re.I)
+MARK = re.compile(
+    rb"(?:"
+    + _GAP
+    + rb"(?:creator|version|comment)\s++"
+    + _VALUE
+    + rb")*+"
+    + _GAP
+    + rb"graph"
+    + _GAP
+    + rb"\[",
+    re.I,
+)
 # The end of a list; or a key, and then the start of a list, a string or a bare value.
 _ITEM = re.compile(_GAP + rb"(?:(\])|([A-Za-z_][\w.-]*+)" + _GAP + rb"(?:(\[)|" + _VALUE + rb"))")
 _END = re.compile(_GAP)
@@ -29,7 +40,9 @@ def read(text: Text, options: Options) -> Reading:
         if item[3]:
             open_lists.append((item[2].decode().lower(), {}, item.start(2)))
             if len(open_lists) > MAX_NESTING:
-                raise LimitError(f"{text.place(item.start(2))}: lists are nested over {MAX_NESTING} deep")
+                raise LimitError(
+                    f"{text.place(item.start(2))}: lists are nested over {MAX_NESTING} deep"
+                )
         elif item[2]:
             value = item[5].decode() if item[4] is None else unescape(item[4].decode())
             open_lists[-1][1][item[2].decode().lower()] = value
@@ -39,7 +52,9 @@ def read(text: Text, options: Options) -> Reading:
             key, attributes, start = open_lists.pop()
             if key == "graph" and len(open_lists) == 1:
                 if graph is not None:
-                    raise text.error(start, "a second graph begins here; save each in a file of its own")
+                    raise text.error(
+                        start, "a second graph begins here; save each in a file of its own"
+                    )
                 graph = attributes
             elif len(open_lists) == 2 and open_lists[1][0] == "graph":
                 _add(records, key, attributes, start)
@@ -55,7 +70,9 @@ def read(text: Text, options: Options) -> Reading:
 def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     """In ASCII, as the format asks."""
     stream.write(b"graph [\n  directed 1\n  multigraph 1\n")
-    stream.writelines(f'  node [ id {i} label "{escape(name)}" ]\n'.encode() for i, name in enumerate(names))
+    stream.writelines(
+        f'  node [ id {i} label "{escape(name)}" ]\n'.encode() for i, name in enumerate(names)
+    )
     for edge, (source, target) in enumerate(zip(*graph.edges(), strict=True)):
         # A real number in GML must have a point.
         weight = "" if graph.weights is None else f" weight {graph.weights[edge]:#.17G}"

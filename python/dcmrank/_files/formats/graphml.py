@@ -53,21 +53,28 @@ class _Parser:
                 self.expat.Parse(data[begin : begin + _CHUNK], False)
             self.expat.Parse(b"", True)
         except expat.ExpatError as error:
-            problem = f"this is not well-formed XML ({expat.ErrorString(error.code)}); is the file cut off?"
+            problem = f"the XML is damaged or cut off ({expat.ErrorString(error.code)})"
             raise self.text.error(self.offset, problem) from None
         if not self.n_graphs:
             raise InputError(f"{self.text.name} has no <graph>")
         return self.records.finish()
 
     def refuse_entity(self, name: str, *_details: Any) -> None:
-        raise self.text.error(self.offset, f"the entity {shown(name)} is not expanded, for safety; write its text in its place")
+        raise self.text.error(
+            self.offset,
+            f"the entity {shown(name)} is not expanded, for safety; write its text in its place",
+        )
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         if not self.open and tag != "graphml":
-            raise self.text.error(self.offset, f"this is XML of the kind {shown(tag)}; export the network as GraphML")
+            raise self.text.error(
+                self.offset, f"this is XML of the kind {shown(tag)}; export the network as GraphML"
+            )
         if len(self.open) >= MAX_NESTING:
-            raise LimitError(f"{self.text.place(self.offset)}: elements are nested over {MAX_NESTING} deep")
+            raise LimitError(
+                f"{self.text.place(self.offset)}: elements are nested over {MAX_NESTING} deep"
+            )
         self.n_graphs += tag == "graph" and len(self.open) == 1
         if tag == "hyperedge" or self.n_graphs > 1:
             raise self.text.error(self.offset, "only one graph, without hyperedges, can be read")
@@ -88,7 +95,9 @@ class _Parser:
             parent.data[tag] = "".join(element.text)
         elif tag == "key":
             self.declare(element)
-        elif tag == "NodeLabel" and (node := next((e for e in self.open[::-1] if e.tag == "node"), None)):
+        elif tag == "NodeLabel" and (
+            node := next((e for e in self.open[::-1] if e.tag == "node"), None)
+        ):
             node.data.setdefault("label", "".join(element.text).strip())  # as yEd draws it
 
     def declare(self, key: _Element) -> None:
@@ -105,9 +114,13 @@ class _Parser:
             return
         if "weight" in own:
             data.setdefault("weight", own["weight"])
-        default = "false" if graph.attributes.get("edgedefault", "").lower() == "undirected" else "true"
+        default = (
+            "false" if graph.attributes.get("edgedefault", "").lower() == "undirected" else "true"
+        )
         undirected = own.get("directed", default).lower() in ("false", "0")
-        self.records.add_edge(own.get("source"), own.get("target"), data, undirected, element.offset)
+        self.records.add_edge(
+            own.get("source"), own.get("target"), data, undirected, element.offset
+        )
 
 
 def read(text: Text, options: Options) -> Reading:
@@ -127,6 +140,10 @@ def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     stream.write(b'<graph edgedefault="directed">\n')
     stream.writelines(f"<node id={id_}/>\n".encode() for id_ in ids)
     for edge, (source, target) in enumerate(zip(*graph.edges(), strict=True)):
-        data = "" if graph.weights is None else f'<data key="weight">{float(graph.weights[edge])!r}</data>'
+        data = (
+            ""
+            if graph.weights is None
+            else f'<data key="weight">{float(graph.weights[edge])!r}</data>'
+        )
         stream.write(f"<edge source={ids[source]} target={ids[target]}>{data}</edge>\n".encode())
     stream.write(b"</graph>\n</graphml>\n")

@@ -29,7 +29,9 @@ _LINES_PER_STEP = b"200000"
 
 def read(text: Text, options: Options) -> Reading:
     """Every line is checked first, since SciPy reads '1,5' as 1 and ignores extra fields."""
-    options.refuse("a Matrix Market file", "source", "target", "weight", "where", "header", "delimiter")
+    options.refuse(
+        "a Matrix Market file", "source", "target", "weight", "where", "header", "delimiter"
+    )
     text = Text(text.name, text.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n")
     if not (banner := _BANNER.match(text.data)):
         raise text.error(
@@ -41,25 +43,40 @@ def read(text: Text, options: Options) -> Reading:
     sparse = storage == "coordinate"
     sizes = _SIZES.match(text.data, banner.end())
     if not sizes or sparse != bool(sizes[3]) or (not sparse and field == "pattern"):
-        raise text.error(banner.end(), f"this line does not give the sizes of a {field} {storage} matrix")
+        raise text.error(
+            banner.end(), f"this line does not give the sizes of a {field} {storage} matrix"
+        )
     n_nodes = int(sizes[1])
     if n_nodes != int(sizes[2]):
         raise text.error(sizes.start(), "an adjacency matrix must be square")
     require_declarable(n_nodes, len(text.data), text.place(sizes.start()))
     stored = {"general": n_nodes**2, "skew-symmetric": n_nodes * (n_nodes - 1) // 2}
     declared = int(sizes[3]) if sparse else stored.get(symmetry, n_nodes * (n_nodes + 1) // 2)
-    body = _checked_body(text, sizes.end(), [_INDEX] * 2 * sparse + [rb"\+?" + _REAL] * (field != "pattern"))
+    body = _checked_body(
+        text, sizes.end(), [_INDEX] * 2 * sparse + [rb"\+?" + _REAL] * (field != "pattern")
+    )
     if (found := body.count(b"\n")) != declared:
-        raise text.error(sizes.start(), f"{declared:,} entries are declared, but there are {found:,}; is the file cut off?")
+        raise text.error(
+            sizes.start(),
+            f"{declared:,} entries are declared, but there are {found:,}; is the file cut off?",
+        )
 
-    kind = f"{storage} {'pattern' if field == 'pattern' else 'real'} {symmetry.replace('hermitian', 'symmetric')}"
+    symmetry = symmetry.replace("hermitian", "symmetric")
+    kind = f"{storage} {'pattern' if field == 'pattern' else 'real'} {symmetry}"
     head = f"%%MatrixMarket matrix {kind}\n".encode() + sizes[0].strip() + b"\n"
-    rows, columns, values = _entries(text, sizes.end(), head + body) if found else np.zeros((3, 0), int)
+    rows, columns, values = (
+        _entries(text, sizes.end(), head + body) if found else np.zeros((3, 0), int)
+    )
     weighted = (field != "pattern" or symmetry == "skew-symmetric") and options.weight is not False
     if symmetry != "general":
         options = Options(threads=options.threads)
     labels = Labels(np.arange(1, n_nodes + 1))
-    return assemble(labels, Edges(rows, columns, values if weighted else None), options, f"{storage} {field} {symmetry}")
+    return assemble(
+        labels,
+        Edges(rows, columns, values if weighted else None),
+        options,
+        f"{storage} {field} {symmetry}",
+    )
 
 
 def write(graph: Graph, stream: IO[bytes]) -> None:
@@ -69,7 +86,9 @@ def write(graph: Graph, stream: IO[bytes]) -> None:
     field = "pattern" if graph.weights is None else "real"
     sizes = f"{graph.n_nodes} {graph.n_nodes} {graph.n_edges}"
     stream.write(f"%%MatrixMarket matrix coordinate {field} general\n{sizes}\n".encode())
-    columns = [ends + 1 for ends in graph.edges()] + ([] if graph.weights is None else [graph.weights])
+    columns = [ends + 1 for ends in graph.edges()] + (
+        [] if graph.weights is None else [graph.weights]
+    )
     entries = table(columns, names=list("ijw")[: len(columns)])
     csv.write_csv(entries, stream, csv.WriteOptions(include_header=False, delimiter=" "))
 
@@ -84,7 +103,9 @@ def _checked_body(text: Text, begin: int, fields: list[bytes]) -> bytes:
         good = entries.match(text.data, begin)
         skipped = good and filler.match(text.data, good.end())
         if not good or not skipped or skipped.end() == begin:
-            raise text.error(begin, f"an entry of this matrix must be {len(fields)} plain number(s)")
+            raise text.error(
+                begin, f"an entry of this matrix must be {len(fields)} plain number(s)"
+            )
         parts.append(good[0])
         begin = skipped.end()
     return re.sub(rb"(?<![eE])\+", b"", body) if b"+" in (body := b"".join(parts)) else body

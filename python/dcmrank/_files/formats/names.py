@@ -12,7 +12,9 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "edgelist": Format("edge list", (".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".e", ".konect"), False),
+    "edgelist": Format(
+        "edge list", (".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".e", ".konect"), False
+    ),
     "adjlist": Format("adjacency list", (".adjlist", ".adj")),
     "mtx": Format("Matrix Market", (".mtx", ".mm")),
     "pajek": Format("Pajek", (".net", ".paj")),

@@ -38,7 +38,9 @@ def read(text: Text, options: Options) -> Reading:
     sections = _network_sections(text)
     counts = _COUNTS.fullmatch(sections[0].arguments) if sections else None
     if not counts or sections[0].name != "vertices":
-        raise text.error(sections[0].offset if sections else 0, "expected '*Vertices' and their number")
+        raise text.error(
+            sections[0].offset if sections else 0, "expected '*Vertices' and their number"
+        )
     require_declarable(int(counts[1]), len(text.data), text.place(sections[0].offset))
     reader = _Reader(text, options, int(counts[1]), int(counts[2] or 0))
     labels, details = reader.labels(sections[0])
@@ -54,7 +56,9 @@ def read(text: Text, options: Options) -> Reading:
             raise text.error(section.offset, "this section is not one of a network's arcs or edges")
     weights = None
     if options.weight is not False and any(part.weights is not None for part in parts):
-        weights = np.concatenate([np.ones(len(p.sources)) if p.weights is None else p.weights for p in parts])
+        weights = np.concatenate(
+            [np.ones(len(p.sources)) if p.weights is None else p.weights for p in parts]
+        )
     edges = Edges(
         cells.joined([part.sources for part in parts], np.uint32),
         cells.joined([part.targets for part in parts], np.uint32),
@@ -71,7 +75,9 @@ def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     stream.write(f"*Vertices {graph.n_nodes}\n".encode())
     stream.writelines(f'{i} "{escape(name)}"\n'.encode() for i, name in enumerate(names, start=1))
     stream.write(b"*Arcs\n")
-    columns = [ends + 1 for ends in graph.edges()] + ([] if graph.weights is None else [graph.weights])
+    columns = [ends + 1 for ends in graph.edges()] + (
+        [] if graph.weights is None else [graph.weights]
+    )
     arcs = table(columns, names=list("ijw")[: len(columns)])
     csv.write_csv(arcs, stream, csv.WriteOptions(include_header=False, delimiter=" "))
 
@@ -83,11 +89,14 @@ def _network_sections(text: Text) -> list[_Section]:
 
     marks = [mark for mark in _SECTION.finditer(text.data) if opens_line(mark.start())]
     ends = [mark.start() for mark in marks[1:]] + [len(text.data)]
-    sections, in_network = [], True
+    sections: list[_Section] = []
+    in_network = True
     for mark, end in zip(marks, ends, strict=False):
         name = mark[1].decode().lower()
         if name == "network" and sections:
-            raise text.error(mark.start(), "a second network begins here; save each in a file of its own")
+            raise text.error(
+                mark.start(), "a second network begins here; save each in a file of its own"
+            )
         in_network = name == "network" or (in_network and name not in _NODE_DATA)
         if in_network and name != "network":
             sections.append(_Section(name, mark[2].decode(), mark.start(), mark.end(), end))
@@ -102,7 +111,9 @@ class _Reader:
         names: dict[int, str] = {}
         for block in self._blocks(section, [0, 1]):
             nodes = self._nodes(block.columns[0], block.error).tolist()
-            for row, (node, name) in enumerate(zip(nodes, cells.as_text(block.columns[1]).to_pylist(), strict=True)):
+            for row, (node, name) in enumerate(
+                zip(nodes, cells.as_text(block.columns[1]).to_pylist(), strict=True)
+            ):
                 if node in names:
                     raise block.error(row, f"vertex {node + 1} is listed twice")
                 if name.startswith('"') and not self.text.line(block.offset(row)).count('"') > 1:
@@ -124,7 +135,9 @@ class _Reader:
                 weighted |= not absent.all()
                 numbers.add(cells.fill(block.columns[2], absent, "1"), block.error)
         sources, targets = (cells.joined(parts, np.uint32) for parts in ends)
-        return Edges(sources, targets, numbers.finish() if weighted else None, section.name == "edges")
+        return Edges(
+            sources, targets, numbers.finish() if weighted else None, section.name == "edges"
+        )
 
     def lists(self, section: _Section) -> Iterator[Edges]:
         for block in self._blocks(section, []):
@@ -139,12 +152,25 @@ class _Reader:
         values = numbers.finish()
         shape = self.first_mode or self.n_nodes, self.n_nodes - self.first_mode
         if len(values) != shape[0] * shape[1]:
-            raise self.text.error(section.offset, f"a matrix of {shape[0]:,} by {shape[1]:,} is declared, but there are {len(values):,} entries")
+            raise self.text.error(
+                section.offset,
+                f"a matrix of {shape[0]:,} by {shape[1]:,} is declared, but there are "
+                f"{len(values):,} entries",
+            )
         rows, columns = np.nonzero(values.reshape(shape))
         return Edges(rows, columns + self.first_mode, values[values != 0], self.first_mode > 0)
 
     def _blocks(self, section: _Section, columns: list[int]) -> Iterator[Block]:
-        return scan(self.text, Dialect(), columns, begin=section.begin, end=section.end, threads=self.options.threads)
+        return scan(
+            self.text,
+            Dialect(),
+            columns,
+            begin=section.begin,
+            end=section.end,
+            threads=self.options.threads,
+        )
 
     def _nodes(self, column: cells.Cells, blame: cells.Blame) -> cells.Cells:
-        return cells.node_indices(cells.whole_numbers(column, "the vertex", blame), self.n_nodes, blame)
+        return cells.node_indices(
+            cells.whole_numbers(column, "the vertex", blame), self.n_nodes, blame
+        )

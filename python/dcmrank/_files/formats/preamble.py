@@ -43,8 +43,12 @@ def read_preamble(file: str, comments: list[str]) -> Preamble:
     if comments and (konect := _KONECT.match(comments[0])):
         shape, weights = konect[1].lower(), konect[2].lower()
         if weights == "dynamic":
-            raise InputError(f"{file} lists additions and removals of edges; keep those of one moment")
-        found = Preamble("KONECT", shape != "asym", shape == "bip", bool(_WEIGHTED.fullmatch(weights)))
+            raise InputError(
+                f"{file} lists additions and removals of edges; keep those of one moment"
+            )
+        found = Preamble(
+            "KONECT", shape != "asym", shape == "bip", bool(_WEIGHTED.fullmatch(weights))
+        )
         if comments[1:] and (counts := _KONECT_COUNTS.match(comments[1])):
             found.n_rows = int(counts[1])
             found.n_nodes = None if found.bipartite else max(int(counts[2]), int(counts[3] or 0))

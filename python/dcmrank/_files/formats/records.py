@@ -18,12 +18,14 @@ MAX_NESTING = 200
 
 
 class Records:
-    """Collects a file's records. Attribute names are in lower case, and an offset finds the line."""
+    """Collects a file's records. Attribute names are in lower case; an offset finds the line."""
 
     def __init__(self, text: Text, options: Options) -> None:
         options.refuse("GML or GraphML", "source", "target", "header", "delimiter")
         if type(options.weight) is int:
-            raise InputError(f"{option('weight')} must name an attribute of the edges in {text.name}")
+            raise InputError(
+                f"{option('weight')} must name an attribute of the edges in {text.name}"
+            )
         self._text, self._options = text, options
         self._weight = options.weight.casefold() if isinstance(options.weight, str) else "weight"
         self._where = {str(key).casefold(): value for key, value in options.where.items()}
@@ -37,11 +39,19 @@ class Records:
     def add_node(self, id_: str | None, attributes: Mapping[str, str], offset: int) -> None:
         """Its label or name will stand for it, if all are unique."""
         if id_ is None or id_ in self._names:
-            raise self._text.error(offset, "the node has no id" if id_ is None else f"the id {shown(id_)} is used twice")
+            raise self._text.error(
+                offset,
+                "the node has no id" if id_ is None else f"the id {shown(id_)} is used twice",
+            )
         self._names[id_] = attributes.get("label") or attributes.get("name")
 
     def add_edge(
-        self, source: str | None, target: str | None, attributes: Mapping[str, str], undirected: bool | None, offset: int
+        self,
+        source: str | None,
+        target: str | None,
+        attributes: Mapping[str, str],
+        undirected: bool | None,
+        offset: int,
     ) -> None:
         """Its nodes may be declared later, and so may its direction if that is None."""
         if source is None or target is None:
@@ -67,19 +77,35 @@ class Records:
         require_match(name, self._options, self._n_edges, len(self._undirected))
         weighted = wanted is not False and self._weight in self._attributes
         if wanted and self._n_edges and not weighted:
-            raise InputError(f"no edge of {name} has the attribute {shown(self._weight)}; they have {listed(sorted(self._attributes)) or 'none'}")
+            raise InputError(
+                f"no edge of {name} has the attribute {shown(self._weight)}; they have "
+                f"{listed(sorted(self._attributes)) or 'none'}"
+            )
         if wanted is None and not weighted and "value" in self._attributes:
-            warn(f"{name}: the edges' attribute 'value' is not used; if it holds weights, pass {option('weight', 'value')}")
-        ends = np.array([places[id_] for id_ in self._numbers], np.uint32)[np.array(self._ends, np.intp)]
+            warn(
+                f"{name}: the edges' attribute 'value' is not used; if it holds weights, pass "
+                f"{option('weight', 'value')}"
+            )
+        ends = np.array([places[id_] for id_ in self._numbers], np.uint32)[
+            np.array(self._ends, np.intp)
+        ]
         weights = np.array(self._weights) if weighted else None
         stated = np.array(self._undirected)
-        edges = Edges(ends[::2], ends[1::2], weights, np.where(stated < 0, undirected_by_default, stated > 0))
+        edges = Edges(
+            ends[::2], ends[1::2], weights, np.where(stated < 0, undirected_by_default, stated > 0)
+        )
         labels, details = best_labels(list(self._names.values()), list(self._names))
         return assemble(labels, edges, self._options, *details)
 
     def _as_weight(self, value: str, offset: int) -> float:
-        if is_number(value) and not set(value) & set(",dD") and math.isfinite(weight := float(value)):
+        if (
+            is_number(value)
+            and not set(value) & set(",dD")
+            and math.isfinite(weight := float(value))
+        ):
             return weight
         raise self._text.error(
-            offset, f"the weight {shown(value)} is not a finite number; mend it, or pass {option('weight', False)}"
+            offset,
+            f"the weight {shown(value)} is not a finite number; mend it, or pass "
+            f"{option('weight', False)}",
         )

@@ -18,7 +18,9 @@ def find_atoms(form: IndependentForm) -> Points:
     """The heavier atoms of R, found by following the recursion on atoms alone."""
     degree = form.biased_degree
     single = degree.lows == degree.highs
-    factors = _combine(_atoms_of(form.damping), Points(1 / degree.lows[single], degree.masses[single]), np.multiply)
+    factors = _combine(
+        _atoms_of(form.damping), Points(1 / degree.lows[single], degree.masses[single]), np.multiply
+    )
     vanishing = factors.values == 0
     silent = Points(factors.values[vanishing], factors.masses[vanishing])
     factors = Points(factors.values[~vanishing], factors.masses[~vanishing])
@@ -45,10 +47,14 @@ def sharpen(knots: Floats, above: Floats, atoms: Points, blur: Floats) -> tuple[
     from_atom = np.append(np.cumsum(atoms.masses[::-1])[::-1], 0.0)
     # What is left without the atoms is smooth, and is known between their blurs.
     smooth_knots = np.append(knots[0], knots[clear])
-    rest = np.append(1 - from_atom[0], above[clear] - from_atom[np.searchsorted(atoms.values, knots[clear])])
+    rest = np.append(
+        1 - from_atom[0], above[clear] - from_atom[np.searchsorted(atoms.values, knots[clear])]
+    )
     at_atoms = np.interp(atoms.values, smooth_knots, rest)
     knots = np.concatenate([knots[:1], atoms.values, atoms.values, knots[clear]])
-    above = np.concatenate([[1.0], at_atoms + from_atom[:-1], at_atoms + from_atom[1:], above[clear]])
+    above = np.concatenate(
+        [[1.0], at_atoms + from_atom[:-1], at_atoms + from_atom[1:], above[clear]]
+    )
     order = np.argsort(knots, kind="stable")
     return knots[order], above[order]
 
@@ -64,14 +70,19 @@ def _sum_of(counts: Points, terms: Points, own: Points) -> Points:
     parts, power, reached = [_NONE], Points(np.zeros(1), np.ones(1)), 0
     for count, mass, likeliest in zip(*counts, likeliest_left, strict=True):
         while reached < min(count, _MOST_VALUES) and len(power.values):
-            power, reached = _combine(power, terms, np.add, _LEAST_FOLLOWED / likeliest), reached + 1
+            power, reached = (
+                _combine(power, terms, np.add, _LEAST_FOLLOWED / likeliest),
+                reached + 1,
+            )
         if reached < count:
             break
         parts.append(Points(power.values, power.masses * mass))
     return _combine(_merge(parts), own, np.add)
 
 
-def _combine(first: Points, second: Points, operation: np.ufunc, least: float = _LEAST_FOLLOWED) -> Points:
+def _combine(
+    first: Points, second: Points, operation: np.ufunc, least: float = _LEAST_FOLLOWED
+) -> Points:
     """Applies an operation to independent variables, skipping pairs of too little mass."""
     order = np.argsort(-second.masses, kind="stable")
     partners = np.searchsorted(-second.masses[order], -least / first.masses)

@@ -38,7 +38,9 @@ class Rung(NamedTuple):
 class Compound:
     """The sum on one ladder. `nodes` are those of each rung that lie beyond the rung before."""
 
-    def __init__(self, count: Law, own: Law, terms: Floats, ladder: list[Rung], threads: int) -> None:
+    def __init__(
+        self, count: Law, own: Law, terms: Floats, ladder: list[Rung], threads: int
+    ) -> None:
         from scipy import fft
 
         self.ladder, self._threads = ladder, threads
@@ -48,11 +50,17 @@ class Compound:
         self._grids = [EvenGrid(terms, rung.step, rung.size) for rung in ladder]
         self._tilts = [_WRAP ** (np.arange(rung.size + 1) / (2 * rung.size)) for rung in ladder]
         self._own_spectra = [
-            fft.rfft(EvenGrid(values - self.least, rung.step, rung.size).spread(masses) * tilt, 2 * rung.size)
+            fft.rfft(
+                EvenGrid(values - self.least, rung.step, rung.size).spread(masses) * tilt,
+                2 * rung.size,
+            )
             for rung, tilt in zip(ladder, self._tilts, strict=True)
         ]
         self._firsts = [0] + [rung.size // LADDER_RATIO for rung in ladder[1:]]
-        parts = [rung.step * np.arange(first, rung.size) for rung, first in zip(ladder, self._firsts, strict=True)]
+        parts = [
+            rung.step * np.arange(first, rung.size)
+            for rung, first in zip(ladder, self._firsts, strict=True)
+        ]
         self.nodes = np.concatenate(parts)
         self.widths = np.diff(np.append(self.nodes, ladder[-1].end))
 
@@ -93,4 +101,4 @@ def _thinned(count: Points) -> tuple[Integers, Floats]:
     upper = masses * (values - below) / spacing
     counts, where = np.unique(np.concatenate([below, below + spacing]), return_inverse=True)
     merged = np.bincount(where, np.concatenate([masses - upper, upper]))
-    return counts[merged > 0].astype(np.int64), merged[merged > 0]
+    return counts[merged > 0].astype(np.int64), merged[merged > 0].astype(float)

@@ -79,7 +79,7 @@ class Placement(NamedTuple):
 
 
 class Scaling:
-    """Multiplies a variable on `grid` by an independent factor, given on a grid of the same step."""
+    """Multiplies a variable on `grid` by an independent factor on a grid of the same step."""
 
     def __init__(self, grid: LogGrid, factor_grid: LogGrid, factor: Floats) -> None:
         from scipy import fft

@@ -41,10 +41,14 @@ class _Pass:
         self._exponent = _heaviest(form.in_degree, form.personalization)
         beyond = top * np.geomspace(1, _FACTOR_RANGE / 10 / max(form.mean_c, 1e-6), 2000)
         self._beyond_shares = -np.diff(np.append((beyond[:-1] / top) ** -self._exponent, 0.0))
-        self._beyond = beyond[:1] if math.isinf(self._exponent) else np.sqrt(beyond[1:] * beyond[:-1])
+        self._beyond = (
+            beyond[:1] if math.isinf(self._exponent) else np.sqrt(beyond[1:] * beyond[:-1])
+        )
         self.grid = LogGrid.spanning(max(least, ladder[0].step), least + self._beyond[-1], 2 / size)
         self._scaling = Scaling(self.grid, factor_grid, factor)
-        self.compound = Compound(form.in_degree, form.personalization, self._scaling.grid.values, ladder, threads)
+        self.compound = Compound(
+            form.in_degree, form.personalization, self._scaling.grid.values, ladder, threads
+        )
         self._values = least + np.concatenate([self.compound.nodes, self._beyond])
         self._placement = self.grid.locate(self._values)
 
@@ -69,7 +73,9 @@ class _Pass:
     def root(self, law: Points, ladder: list[Rung]) -> tuple[Compound, Floats]:
         """The last step, from the law of the other nodes to that of the root."""
         terms = self._scaling.grid.values
-        compound = Compound(self.form.root_in_degree, self.form.root_own, terms, ladder, self.threads)
+        compound = Compound(
+            self.form.root_in_degree, self.form.root_own, terms, ladder, self.threads
+        )
         return compound, compound.above(self._scaling.apply(self.grid.spread(law)))
 
 
@@ -82,7 +88,9 @@ def solve_lattice(form: IndependentForm, threads: int) -> tuple[Curve, float]:
     coarse = _Pass(form, ladder, _COARSE, threads)
     law, above, _ = coarse.settle(law, 10 * _SETTLED, _MOST_STEPS)
     ladder = _refined(coarse.compound, above)
-    root_ladder = _refined(*coarse.root(law, _full_ladder(form, form.root_in_degree, form.root_own)))
+    root_ladder = _refined(
+        *coarse.root(law, _full_ladder(form, form.root_in_degree, form.root_own))
+    )
     atoms, curves, left = find_atoms(form), [], 0.0
     for shrink, steps in ((1, _MOST_STEPS // 10), (2, 2)):
         fine = _Pass(form, _shrunk(ladder, shrink), _FINE // shrink, threads)
@@ -116,7 +124,9 @@ def _factor_law(form: IndependentForm, step: float) -> tuple[LogGrid, Floats]:
 def _full_ladder(form: IndependentForm, count: Law, own: Law) -> list[Rung]:
     """The mean lies in the middle of a rung, where a narrow law is resolved best."""
     mean = own.mean - own.pieces.lows[0] + count.mean * form.mean_x or own.mean or 1.0
-    return [Rung(2 * mean * LADDER_RATIO**k, _COARSE) for k in range(_LOWEST_RUNG, _HIGHEST_RUNG + 1)]
+    return [
+        Rung(2 * mean * LADDER_RATIO**k, _COARSE) for k in range(_LOWEST_RUNG, _HIGHEST_RUNG + 1)
+    ]
 
 
 def _refined(compound: Compound, above: Floats) -> list[Rung]:
@@ -135,7 +145,9 @@ def _shrunk(ladder: list[Rung], factor: int) -> list[Rung]:
     return [Rung(rung.end, rung.size // factor) for rung in ladder]
 
 
-def _curve(form: IndependentForm, compound: Compound, above: Floats, atoms: Points, size: int) -> Curve:
+def _curve(
+    form: IndependentForm, compound: Compound, above: Floats, atoms: Points, size: int
+) -> Curve:
     knots = compound.least + np.append(0.0, compound.nodes + compound.widths / 2)
     offsets = atoms.values - compound.least
     cells = np.maximum(np.searchsorted(compound.nodes, offsets, side="right") - 1, 0)
