@@ -1,6 +1,6 @@
 """Compare dcmrank with its peers, on generated graphs and on any files given.
 
-    pip install ".[bench]" && python bench/compare.py [FILE ...]
+pip install ".[bench]" && python bench/compare.py [FILE ...]
 """
 
 import argparse
@@ -21,9 +21,13 @@ _MOST_EDGES_FOR_REPEATED_WORK = 1_000_000
 
 def main() -> None:
     """Prints each race as it ends, and the geometric mean of each job."""
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("files", nargs="*", help="networks in any format that dcmrank reads")
-    parser.add_argument("--jobs", help="some of the jobs, with commas between; see docs/performance.md")
+    parser.add_argument(
+        "--jobs", help="some of the jobs, with commas between; see docs/performance.md"
+    )
     parser.add_argument("--graphs", default="dcm,rmat", help="the generated graphs; may be empty")
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of generated graphs")
     parser.add_argument("--threads", type=int, default=2)
@@ -56,7 +60,9 @@ def _jobs(options: argparse.Namespace, folder: Path) -> dict[str, Job]:
         return [graph(name) for name in [*filter(None, options.graphs.split(",")), *options.files]]
 
     def modest() -> list[inputs.Input]:
-        files = [one for one in map(graph, options.files) if one.n_edges <= _MOST_EDGES_FOR_REPEATED_WORK]
+        files = [
+            one for one in map(graph, options.files) if one.n_edges <= _MOST_EDGES_FOR_REPEATED_WORK
+        ]
         return files or [graph("dcm", max(nodes // 100, 100))]
 
     return {
@@ -90,7 +96,10 @@ def _report(title: str, contenders: list[Contender]) -> list[float]:
             continue
         spread = f"({min(one.seconds):.3g} to {max(one.seconds):.3g}, {len(one.seconds)} runs)"
         error = "" if one.error is None else f"error {one.error:.2g}"
-        print(f"  {one.name:16} {one.median:9.3g} s {spread:34} {one.peak_bytes >> 20:6,} MiB  {error}")
+        print(
+            f"  {one.name:16} {one.median:9.3g} s {spread:34} {one.peak_bytes >> 20:6,} MiB  "
+            f"{error}"
+        )
     print(flush=True)
     return ratios
 

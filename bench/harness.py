@@ -79,7 +79,9 @@ def race(contenders: list[Contender], threads: int, repeats: int, patience: floa
         process.join()
 
 
-def _time_once(contender: Contender, pipe: Connection, limit: float, calibrate: bool = True) -> bool:
+def _time_once(
+    contender: Contender, pipe: Connection, limit: float, calibrate: bool = True
+) -> bool:
     pipe.send(calibrate)
     if not pipe.poll(limit):
         contender.given_up = f"over {limit:.3g} s"

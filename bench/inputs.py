@@ -28,7 +28,11 @@ class Input:
     def edges(self, weighted: bool = False) -> tuple[Any, Any, Any]:
         """Sources, targets, and weights that are uniform from 0.5 to 2, or None."""
         sources, targets = np.load(self.path)
-        return sources, targets, np.random.default_rng(2).uniform(0.5, 2, len(sources)) if weighted else None
+        return (
+            sources,
+            targets,
+            np.random.default_rng(2).uniform(0.5, 2, len(sources)) if weighted else None,
+        )
 
     def graph(self, weighted: bool = False) -> dr.Graph:
         """Our form of it."""

@@ -15,7 +15,9 @@ class ZetaModel:
 
     def degrees(self, exponent: float, size: int) -> Any:
         """Independent draws."""
-        return self.random.zipf(exponent + 1, size) + self.random.poisson(self.mean - self.zeta_mean[exponent], size)
+        return self.random.zipf(exponent + 1, size) + self.random.poisson(
+            self.mean - self.zeta_mean[exponent], size
+        )
 
     def coefficients(self, size: int) -> Any:
         """C = c / D, for D size-biased by its exact mixture."""
@@ -30,7 +32,9 @@ class ZetaModel:
         while True:
             inward, outward = self.degrees(1.5, n_nodes), self.degrees(2.5, n_nodes)
             if abs(gap := inward.sum() - outward.sum()) <= n_nodes ** (5 / 6):
-                (outward if gap > 0 else inward)[self.random.choice(n_nodes, abs(gap), replace=False)] += 1
+                (outward if gap > 0 else inward)[
+                    self.random.choice(n_nodes, abs(gap), replace=False)
+                ] += 1
                 return inward, outward
 
     def trees(self, size: int, generations: int) -> Any:
@@ -40,7 +44,9 @@ class ZetaModel:
             count = min(200, size - first)
             tree, weight = np.arange(count), np.ones(count)
             for _ in range(generations):
-                ranks[first : first + count] += (1 - self.damping) * np.bincount(tree, weight, count)
+                ranks[first : first + count] += (1 - self.damping) * np.bincount(
+                    tree, weight, count
+                )
                 offspring = self.degrees(1.5, len(tree))
                 tree = np.repeat(tree, offspring)
                 weight = np.repeat(weight, offspring) * self.coefficients(len(tree))
@@ -100,7 +106,9 @@ def null_counts(in_degree: Any, out_degree: Any, observed: Any, replicates: int)
     random, coefficients = np.random.default_rng(1), 0.85 / np.maximum(out_degree, 1)
     mean, counts = observed.copy(), np.zeros(len(observed), int)
     for done in range(replicates):
-        x = iterate(shuffled_matrix(in_degree, pair(out_degree, random), coefficients), mean, 0.85, 1e-7)
+        x = iterate(
+            shuffled_matrix(in_degree, pair(out_degree, random), coefficients), mean, 0.85, 1e-7
+        )
         mean += (x - mean) / (done + 1)
         counts += x >= observed
     return mean, counts

@@ -8,18 +8,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+import dcmrank as dr
 from harness import Contender, Trial
 from inputs import Input
 from jobs.solvers import SOLVERS
-
-import dcmrank as dr
 
 GOAL = 1e-10
 Race = tuple[str, list[Contender]]
 
 
 def races(
-    graphs: list[Input], threads: int, damping: float = 0.85, weighted: bool = False, build: bool = False
+    graphs: list[Input],
+    threads: int,
+    damping: float = 0.85,
+    weighted: bool = False,
+    build: bool = False,
 ) -> Iterator[Race]:
     """One for each graph. With `build`, the time runs from the edge arrays."""
     for graph in graphs:
@@ -30,15 +34,22 @@ def races(
 def small_races(graph: Input, threads: int) -> Iterator[Race]:
     """Many calls on a graph so small that the cost of a call is all."""
     arguments = graph, _reference(graph, 0.85, False), threads, 0.85, False, False, 500
-    yield f"{graph.n_nodes} nodes", [Contender(name, _trial, (name, *arguments)) for name in ("dcmrank", "igraph")]
+    yield (
+        f"{graph.n_nodes} nodes",
+        [Contender(name, _trial, (name, *arguments)) for name in ("dcmrank", "igraph")],
+    )
 
 
 def vector_races(graphs: list[Input], threads: int) -> Iterator[Race]:
     """Sixteen personalization vectors, in one call and in sixteen."""
     for graph in graphs:
-        yield graph.name, [
-            Contender(name, _vectors, (graph, threads, name == "one call")) for name in ("one call", "single calls")
-        ]
+        yield (
+            graph.name,
+            [
+                Contender(name, _vectors, (graph, threads, name == "one call"))
+                for name in ("one call", "single calls")
+            ],
+        )
 
 
 def _reference(graph: Input, damping: float, weighted: bool) -> Path:
@@ -54,7 +65,14 @@ def _reference(graph: Input, damping: float, weighted: bool) -> Path:
 
 
 def _trial(
-    name: str, graph: Input, reference: Path, threads: int, damping: float, weighted: bool, build: bool, calls: int = 1
+    name: str,
+    graph: Input,
+    reference: Path,
+    threads: int,
+    damping: float,
+    weighted: bool,
+    build: bool,
+    calls: int = 1,
 ) -> Trial:
     edges = graph.n_nodes, *graph.edges(weighted), threads
     built = None if build else SOLVERS[name](*edges)
@@ -86,6 +104,9 @@ def _vectors(given: Input, threads: int, together: bool) -> Trial:
         vector[random.choice(graph.n_nodes, 10)] = 1
 
     def run() -> list[dr.Ranking]:
-        return [dr.pagerank(graph, personalization=p, threads=threads) for p in ([vectors] if together else vectors)]
+        return [
+            dr.pagerank(graph, personalization=p, threads=threads)
+            for p in ([vectors] if together else vectors)
+        ]
 
     return Trial(run, lambda results: max(one.error_bound for one in results), calls=len(vectors))

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+import dcmrank as dr
 from harness import Contender, Trial
 from inputs import Input, model
 from jobs import baselines
 from jobs.pagerank import Race
-
-import dcmrank as dr
 
 _ROUNDS = 20
 
@@ -61,7 +61,13 @@ def replicates(graphs: list[Input], threads: int) -> Iterator[Race]:
 def scaling(graphs: list[Input], threads: int) -> Iterator[Race]:
     """The same replicates on one thread."""
     for graph in graphs:
-        yield graph.name, [Contender(f"{count} thread(s)", _null, (True, graph, count)) for count in (threads, 1)]
+        yield (
+            graph.name,
+            [
+                Contender(f"{count} thread(s)", _null, (True, graph, count))
+                for count in (threads, 1)
+            ],
+        )
 
 
 def reading(graph: Input, threads: int) -> Iterator[Race]:
@@ -74,7 +80,9 @@ def _pairing(ours: bool, n_nodes: int, threads: int) -> Trial:
     sequence, random = model().sample(n_nodes, seed=1), np.random.default_rng(1)
     if ours:
         return Trial(lambda: dr.configuration_graph(sequence, seed=random, threads=threads))
-    return Trial(lambda: (baselines.pair(sequence.out_degree, random), np.cumsum(sequence.in_degree)))
+    return Trial(
+        lambda: (baselines.pair(sequence.out_degree, random), np.cumsum(sequence.in_degree))
+    )
 
 
 def _randomizing(ours: bool, given: Input) -> Trial:
@@ -84,7 +92,9 @@ def _randomizing(ours: bool, given: Input) -> Trial:
 
     def kept(sources: Any, targets: Any) -> float:
         before = graph.edges()
-        return float(np.isin(sources * graph.n_nodes + targets, before[0] * graph.n_nodes + before[1]).mean())
+        return float(
+            np.isin(sources * graph.n_nodes + targets, before[0] * graph.n_nodes + before[1]).mean()
+        )
 
     if ours:
         # As in a null test, and as for the peer, the chain starts from the graph.
@@ -106,7 +116,9 @@ def _randomizing(ours: bool, given: Input) -> Trial:
 
 
 def _distance(sample: Any, law: dr.LimitLaw) -> float:
-    return float(np.abs(law.cdf(np.sort(sample)) - (np.arange(len(sample)) + 0.5) / len(sample)).max())
+    return float(
+        np.abs(law.cdf(np.sort(sample)) - (np.arange(len(sample)) + 0.5) / len(sample)).max()
+    )
 
 
 def _limit(ours: bool, method: str, mean: float, damping: float, size: int, threads: int) -> Trial:
@@ -114,7 +126,9 @@ def _limit(ours: bool, method: str, mean: float, damping: float, size: int, thre
 
     def run() -> Any:
         if ours:
-            return law.sample(size, method=method, generations=10, seed=plain.random, threads=threads)
+            return law.sample(
+                size, method=method, generations=10, seed=plain.random, threads=threads
+            )
         return (plain.trees if method == "tree" else plain.pool)(size, 10)
 
     return Trial(run, lambda sample: _distance(sample, law))
@@ -129,7 +143,9 @@ def _experiment(ours: bool, samples: int, threads: int) -> Trial:
 
     def run() -> Any:
         if ours:
-            return dr.run_experiment(None, sizes, samples, seed=plain.random, threads=threads)[sizes[-1]].converged
+            return dr.run_experiment(None, sizes, samples, seed=plain.random, threads=threads)[
+                sizes[-1]
+            ].converged
         return plain.experiment(sizes, samples)[0][-1]
 
     return Trial(run, lambda sample: _distance(sample, law))
@@ -151,7 +167,9 @@ def _null(ours: bool, given: Input, threads: int) -> Trial:
 
 def _reading(ours: bool, path: Path, n_edges: int, threads: int) -> Trial:
     if ours:
-        return Trial(lambda: dr.read_graph(path, threads=threads), lambda graph: n_edges - graph.n_edges)
+        return Trial(
+            lambda: dr.read_graph(path, threads=threads), lambda graph: n_edges - graph.n_edges
+        )
     import networkit as nk
 
     nk.setNumberOfThreads(threads)

@@ -43,7 +43,9 @@ def igraph(n_nodes: int, sources: Any, targets: Any, weights: Any, _threads: int
     """PRPACK, whose tolerance is fixed."""
     import igraph
 
-    graph = igraph.Graph(n=n_nodes, edges=list(zip(sources.tolist(), targets.tolist(), strict=True)), directed=True)
+    graph = igraph.Graph(
+        n=n_nodes, edges=list(zip(sources.tolist(), targets.tolist(), strict=True)), directed=True
+    )
     listed = None if weights is None else weights.tolist()
     return lambda damping, _tol: graph.pagerank(damping=damping, weights=listed)
 
@@ -58,7 +60,9 @@ def networkit(n_nodes: int, sources: Any, targets: Any, weights: Any, threads: i
     graph.addEdges(ends if weights is None else (weights, ends))
 
     def solve(damping: float, tol: float) -> Any:
-        ranks = nk.centrality.PageRank(graph, damping, tol, distributeSinks=nk.centrality.SinkHandling.DistributeSinks)
+        ranks = nk.centrality.PageRank(
+            graph, damping, tol, distributeSinks=nk.centrality.SinkHandling.DistributeSinks
+        )
         ranks.norm = nk.centrality.Norm.L1_NORM
         return ranks.run().scores()
 
@@ -84,7 +88,9 @@ def graphblas(n_nodes: int, sources: Any, targets: Any, weights: Any, threads: i
     gb.ss.config["nthreads"] = threads
     strength = np.bincount(sources, weights, n_nodes)
     shares = (1 if weights is None else weights) / strength[sources]
-    matrix = gb.Matrix.from_coo(targets, sources, shares, nrows=n_nodes, ncols=n_nodes, dup_op=gb.binary.plus)
+    matrix = gb.Matrix.from_coo(
+        targets, sources, shares, nrows=n_nodes, ncols=n_nodes, dup_op=gb.binary.plus
+    )
     matrix.wait()
 
     def solve(damping: float, tol: float) -> Any:
@@ -103,4 +109,6 @@ def graphblas(n_nodes: int, sources: Any, targets: Any, weights: Any, threads: i
     return solve
 
 
-SOLVERS = {solver.__name__: solver for solver in (dcmrank, scipy, graphblas, igraph, networkit, rustworkx)}
+SOLVERS = {
+    solver.__name__: solver for solver in (dcmrank, scipy, graphblas, igraph, networkit, rustworkx)
+}

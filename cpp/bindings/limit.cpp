@@ -37,11 +37,11 @@ Array<double> trees(const Branching& branching, std::size_t generations, double 
 
 Array<double> pool(const Branching& branching, std::size_t generations, double start,
                    std::size_t pool_size, double mean_offspring, const Array<double>& pinned_means,
-                   bool stubs, std::size_t size, StreamKey key, unsigned threads,
+                   bool heavy_tailed, bool stubs, std::size_t size, StreamKey key, unsigned threads,
                    const py::object& progress) {
   const auto means = as_span(pinned_means);
-  const PoolPlan plan{generations, start, pool_size, mean_offspring, {means.begin(), means.end()},
-                      stubs};
+  const PoolPlan plan{generations,  start, pool_size, mean_offspring, {means.begin(), means.end()},
+                      heavy_tailed, stubs};
   return to_array(run_kernel(threads, progress, [&](Team& team) {
     return sample_pool(branching, plan, size, key, team);
   }));

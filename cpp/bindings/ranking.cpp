@@ -15,7 +15,7 @@ using Floats = Array<double>;
 // Borrows from a `Matrix` of the Python layer.
 RankMatrix as_matrix(const py::tuple& matrix) {
   return {matrix[0].cast<const Graph&>(), borrow<double>(matrix[1]), matrix[2].cast<double>(),
-          matrix[3].cast<bool>()};
+          matrix[3].cast<bool>(), borrow<double>(matrix[4])};
 }
 
 py::tuple solve_vectors(const py::tuple& given, const Floats& personalization, const Floats& start,

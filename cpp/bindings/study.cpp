@@ -25,7 +25,7 @@ py::dict to_python(NullTally tally) {
 py::dict root_ranks(const Model& model, std::size_t n_nodes, std::size_t iterations, double start,
                     double tol, double max_size, const Batch& batch, unsigned threads,
                     const py::object& progress) {
-  const ExperimentPlan plan{n_nodes, {iterations, max_size}, start, tol, max_size};
+  const ExperimentPlan plan{n_nodes, {iterations, max_size, true}, start, tol, max_size};
   RootRanks ranks = run_kernel(
       threads, progress, [&](Team& team) { return sample_root_ranks(model, plan, batch, team); });
   return py::dict(py::arg("converged") = to_array(std::move(ranks.converged)),

@@ -39,16 +39,17 @@ class Exploration {
   }
 
   // Explores from the root for as long as some node in the queue has a twin in the tree.
-  void explore(std::size_t generations) {
+  void explore(const CouplingPlan& plan) {
     std::vector<Visit> queue{{root, 0, true}};
     state_[root] = kAttached;
     for (std::size_t next = 0, twins_waiting = 1; twins_waiting > 0; ++next) {
       const Visit visit = queue[next];
+      if (plan.hurry && tau && visit.generation >= plan.generations) return;
       twins_waiting -= visit.has_twin ? 1 : 0;
       for (EdgeIndex e = graph.offsets[visit.node]; e < graph.offsets[visit.node + 1]; ++e) {
         const Draw first = pair(e);
         if (first.label != Label::kOutsideGraph && !tau) tau = visit.generation;
-        if (visit.has_twin && visit.generation < generations) twin_draws.push_back(first);
+        if (visit.has_twin && visit.generation < plan.generations) twin_draws.push_back(first);
         if (state_[graph.sources[e]] != kOutside) continue;
         const bool has_twin = visit.has_twin && first.label == Label::kOutsideGraph;
         state_[graph.sources[e]] = kAttached;
@@ -160,7 +161,7 @@ ThornyTree grow_tree(const Exploration& exploration, const CouplingPlan& plan, R
 
 Coupling couple(const SequenceView& sequence, const CouplingPlan& plan, StreamKey key, Team& team) {
   Exploration exploration(sequence, substream(key, kExploration), team);
-  exploration.explore(plan.generations);
+  exploration.explore(plan);
   exploration.pair_the_rest();
   ThornyTree tree = grow_tree(exploration, plan, Random(substream(key, kTree)), team);
   return {std::move(exploration.graph), std::move(tree), exploration.tau};

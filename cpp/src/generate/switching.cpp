@@ -11,7 +11,7 @@
 namespace dcmrank {
 namespace {
 
-constexpr std::size_t kBatch = 32;
+constexpr std::size_t kStage = 8;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 16;
 
 class Chain {
@@ -30,20 +30,24 @@ class Chain {
     });
   }
 
-  // The partners of a batch are fetched in stages, each of which needs the one before.
+  // A switch's memory is fetched in three stages, each of which needs the one before.
   void try_switches(std::size_t begin, std::size_t end, Random& random) {
-    std::array<Edge*, kBatch> partners;
-    for (; begin < end; begin += kBatch) {
-      const std::size_t count = std::min(kBatch, end - begin);
-      for (std::size_t i = 0; i < count; ++i)
-        prefetch(partners[i] = &edges_[random.below(edges_.size())]);
-      for (std::size_t i = 0; i < count; ++i) prefetch(&graph_.offsets[partners[i]->target]);
-      for (std::size_t i = 0; i < count; ++i) {
-        const RowSet far = row(partners[i]->target);
-        prefetch(far.home_cell(partners[i]->source));
-        prefetch(far.home_cell(edges_[begin + i].source));
+    std::array<Edge*, 4 * kStage> partners;
+    const auto partner = [&](std::size_t edge) -> Edge*& {
+      return partners[edge % partners.size()];
+    };
+    const auto due = [&](std::size_t edge) { return edge - begin < end - begin; };
+    for (std::size_t lead = begin; lead < end + 3 * kStage; ++lead) {
+      if (due(lead)) prefetch(partner(lead) = &edges_[random.below(edges_.size())]);
+      if (const std::size_t e = lead - kStage; due(e))
+        prefetch(&graph_.offsets[partner(e)->target]);
+      if (const std::size_t e = lead - 2 * kStage; due(e)) {
+        for (const RowSet set : {row(edges_[e].target), row(partner(e)->target)}) {
+          prefetch(set.home_cell(edges_[e].source));
+          prefetch(set.home_cell(partner(e)->source));
+        }
       }
-      for (std::size_t i = 0; i < count; ++i) try_switch(edges_[begin + i], *partners[i]);
+      if (const std::size_t e = lead - 3 * kStage; due(e)) try_switch(edges_[e], *partner(e));
     }
   }
 

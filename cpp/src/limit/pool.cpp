@@ -12,10 +12,20 @@ namespace {
 
 constexpr std::size_t kBlock = 4096;
 constexpr double kManyOffspring = 24;
+constexpr double kLargestShare = 1.0 / 512;
+constexpr int kTrimmings = 3;
 
 struct Totals {
   double sum = 0;
   double magnitude = 0;
+  double largest = 0;
+
+  void add(const Totals& other) {
+    sum += other.sum;
+    magnitude += other.magnitude;
+    largest = std::max(largest, other.largest);
+  }
+  void add(double value) { add({value, std::abs(value), std::abs(value)}); }
 };
 
 // Sets each value to C (Q + X_1 + ... + X_N), for nodes from draw(nodes, first, count, random).
@@ -35,15 +45,23 @@ Totals fill_values(std::span<double> values, const PoolSums& sums, StreamKey key
       for (std::size_t node = 0; node < count; ++node) {
         const double rank =
             nodes.personalization[node] + sums.draw(nodes.offspring[node], for_sums);
-        const double value = values[first + node] = nodes.coefficient[node] * rank;
-        totals = {totals.sum + value, totals.magnitude + std::abs(value)};
+        totals.add(values[first + node] = nodes.coefficient[node] * rank);
       }
     }
     blocks[begin / kBlock] = totals;
   });
   Totals all;
-  for (const Totals& block : blocks) all = {all.sum + block.sum, all.magnitude + block.magnitude};
+  for (const Totals& block : blocks) all.add(block);
   return all;
+}
+
+// Pinning a pool that holds one giant would shrink all its other values, so giants are cut down.
+Totals trim(std::span<double> values, const Totals& totals) {
+  const double limit = totals.magnitude * kLargestShare;
+  if (totals.largest <= 2 * limit) return totals;
+  Totals trimmed;
+  for (double& value : values) trimmed.add(value = std::clamp(value, -limit, limit));
+  return trimmed;
 }
 
 // Moves each value in proportion to its size, which is a scaling if all have one sign.
@@ -88,12 +106,14 @@ Buffer<double> sample_pool(const Branching& branching, const PoolPlan& plan, std
   PoolSums sums(plan.pool_size, plan.mean_offspring > kManyOffspring, key);
   for (std::size_t level = 0; level < plan.generations; ++level) {
     const StreamKey level_key = substream(key, level);
-    const Totals totals = level == 0
-                              ? draw_leaves(pool, branching, sums, plan.start, level_key, team)
-                              : draw_generation(pool, branching, sums, level_key, team);
+    Totals totals = level == 0 ? draw_leaves(pool, branching, sums, plan.start, level_key, team)
+                               : draw_generation(pool, branching, sums, level_key, team);
     double mean = totals.sum / static_cast<double>(pool.size());
     if (level < plan.pinned_means.size() && totals.magnitude > 0) {
       mean = plan.pinned_means[level];
+      // A giant inflates the limit too, so it can take several rounds.
+      for (int round = 0; plan.heavy_tailed && round < kTrimmings; ++round)
+        totals = trim(pool, totals);
       pin(pool, totals, mean, team);
     }
     pool.swap(previous);

@@ -1,88 +1,90 @@
 #include "dcmrank/ranking/layout.hpp"
 
 #include <algorithm>
-#include <limits>
-#include <numeric>
+#include <array>
 
-#include "dcmrank/base/errors.hpp"
 #include "dcmrank/base/platform.hpp"
 
 namespace dcmrank {
 namespace {
 
 constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
-constexpr std::size_t kWorkPerRow = 6;  // in edges
-constexpr std::size_t kWorkPerChunk = std::size_t{1} << 16;
-constexpr std::size_t kLeastChunksPerWave = 4;
-// With more waves more edges read fresh values, and threads wait for each other more often.
-constexpr std::size_t kMostWaves = 8;
-constexpr std::size_t kRowsAhead = 6;
+constexpr std::size_t kRowsAhead = 12;
+constexpr std::size_t kEdgesPerStrip = 1024;
 
-template <class Real>
-void cut_chunks(Layout<Real>& layout, std::size_t n_edges, bool sequential) {
-  const std::size_t work = n_edges + kWorkPerRow * layout.n_rows();
-  std::size_t n_chunks = work / kWorkPerChunk + 1;
-  if (!sequential && n_chunks >= kLeastChunksPerWave) {
-    const std::size_t groups = n_chunks / kLeastChunksPerWave;
-    const std::size_t n_waves = std::min(groups, kMostWaves);
-    layout.chunks_per_wave = groups / n_waves * kLeastChunksPerWave;
-    n_chunks = n_waves * layout.chunks_per_wave;
-  }
-  std::size_t row = 0;
-  std::size_t edge = 0;
-  for (std::size_t chunk = 1; chunk <= n_chunks; ++chunk) {
-    const std::size_t begin = row;
-    const std::size_t first_edge = edge;
-    const std::size_t limit = chunk == n_chunks ? work : work / n_chunks * chunk;
-    while (edge + kWorkPerRow * row < limit) edge += layout.lengths[row++];
-    layout.chunks.push_back({begin, row, first_edge});
+// Fills the slots of a chunk with the sources of its edges.
+void copy_sources(const Graph& graph, std::span<const NodeId> nodes, std::uint32_t* slots) {
+  for (std::size_t row = 0; row < nodes.size(); ++row) {
+    prefetch(graph.sources.data() +
+             graph.offsets[nodes[std::min(row + kRowsAhead, nodes.size() - 1)]]);
+    slots = std::ranges::copy(graph.in_neighbours(nodes[row]), slots).out;
   }
 }
 
-template <class Real>
-void copy_rows(const RankMatrix& matrix, std::span<const NodeId> nodes, const NodeId* row_of,
-               std::size_t chunk_index, Layout<Real>& layout) {
-  const Graph& graph = matrix.graph;
-  const Chunk chunk = layout.chunks[chunk_index];
-  const auto n_rows = static_cast<std::uint32_t>(nodes.size());
-  const auto chunk_begin = static_cast<std::uint32_t>(chunk.begin);
-  const auto wave_begin = static_cast<std::uint32_t>(
-      layout.chunks[chunk_index - chunk_index % layout.chunks_per_wave].begin);
-
-  // The reads that miss the cache come in a loop of their own, where nothing holds them up.
-  std::uint32_t* slots = layout.slots.data() + chunk.first_edge;
-  for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
-    const NodeId later = nodes[std::min(row + kRowsAhead, chunk.end - 1)];
-    prefetch(graph.sources.data() + graph.offsets[later]);
-    for (const NodeId source : graph.in_neighbours(nodes[row])) *slots++ = row_of[source];
-  }
-
-  std::size_t edge = chunk.first_edge;
-  for (auto row = chunk_begin; row < chunk.end; ++row) {
-    const std::uint32_t length = layout.lengths[row];
-    slots = layout.slots.data() + edge;
-    std::uint32_t n_loops = 0;
-    for (std::uint32_t e = 0; e < length; ++e) {
-      const std::uint32_t source = slots[e];
-      const bool fresh = (source < wave_begin) | (source - chunk_begin < row - chunk_begin);
-      n_loops += source == row ? 1 : 0;
-      slots[e] = source == row ? 2 * n_rows : source + (fresh ? 0 : n_rows);
+// Turns sources into slots, in a flat loop where nothing holds up the reads that miss the cache.
+// Edges from the chunk itself get the fresh slot for now, and their places are listed.
+Buffer<std::uint32_t*> look_up(std::span<std::uint32_t> slots, const NodeId* row_of,
+                               const Chunk chunk, std::uint32_t wave_begin, std::uint32_t n_rows) {
+  Buffer<std::uint32_t*> inside;
+  std::array<std::uint32_t*, kEdgesPerStrip> found;
+  for (std::size_t begin = 0; begin < slots.size(); begin += kEdgesPerStrip) {
+    const auto strip = slots.subspan(begin, std::min(kEdgesPerStrip, slots.size() - begin));
+    for (std::uint32_t& slot : strip) {
+      keep_rounds_apart();
+      slot = row_of[slot];
     }
-    double loop_weight = n_loops;
-    if (graph.weighted()) {
-      const double* weights = graph.weights.data() + graph.offsets[nodes[row]];
-      loop_weight = 0;
-      for (std::uint32_t e = 0; e < length; ++e)
-        layout.weights[edge + e] = static_cast<Real>(weights[e]);
-      for (std::uint32_t e = 0; n_loops > 0 && e < length; ++e) {
-        if (slots[e] == 2 * n_rows) loop_weight += weights[e];
+    std::size_t n_found = 0;
+    for (std::uint32_t& slot : strip) {
+      const bool own = slot - chunk.begin < chunk.end - chunk.begin;
+      found[n_found] = &slot;
+      n_found += own ? 1 : 0;
+      slot += n_rows & (static_cast<std::uint32_t>(own | (slot < wave_begin)) - 1);
+    }
+    inside.insert(inside.end(), found.begin(), found.begin() + n_found);
+  }
+  return inside;
+}
+
+template <class Real>
+void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* row_of,
+               std::size_t index, Layout<Real>& layout) {
+  const Graph& graph = matrix.graph;
+  const Chunk chunk = layout.chunks[index];
+  const auto n_rows = static_cast<std::uint32_t>(layout.n_rows());
+  const std::size_t wave_begin = layout.chunks[index - index % layout.chunks_per_wave].begin;
+  const std::size_t end_edge =
+      index + 1 < layout.chunks.size() ? layout.chunks[index + 1].first_edge : layout.slots.size();
+  std::uint32_t* slots = layout.slots.data();
+  copy_sources(graph, std::span(order.core).first(chunk.end).subspan(chunk.begin),
+               slots + chunk.first_edge);
+  const auto inside = look_up({slots + chunk.first_edge, slots + end_edge}, row_of, chunk,
+                              static_cast<std::uint32_t>(wave_begin), n_rows);
+
+  auto next_inside = inside.begin();
+  std::size_t edge = chunk.first_edge;
+  for (std::size_t row = chunk.begin; row < chunk.end; edge += layout.lengths[row++]) {
+    const NodeId node = order.core[row];
+    const std::size_t length = layout.lengths[row];
+    const double* weights = graph.weighted() ? graph.weights.data() + graph.offsets[node] : nullptr;
+    for (std::size_t e = 0; weights != nullptr && e < length; ++e)
+      layout.weights[edge + e] = static_cast<Real>(weights[e]);
+    double loop_weight = 0;
+    for (; next_inside != inside.end() && *next_inside < slots + edge + length; ++next_inside) {
+      std::uint32_t& slot = **next_inside;
+      if (slot == row) {
+        loop_weight += weights == nullptr ? 1 : weights[&slot - (slots + edge)];
+        slot = 2 * n_rows;
+      } else {
+        slot += slot > row ? n_rows : 0;
       }
     }
-    const double coefficient = matrix.coefficients[nodes[row]];
+    const double coefficient = matrix.coefficients[node];
     const double loop_factor = 1 / (1 - coefficient * loop_weight);
     layout.loop_factors[row] = static_cast<Real>(loop_factor);
     layout.gains[row] = static_cast<Real>(coefficient * loop_factor);
-    edge += length;
+    if (layout.leaks.empty()) continue;
+    const double onward = order.core_weight[node] - loop_weight;
+    layout.leaks[row] = static_cast<Real>(1 - coefficient * loop_factor * onward);
   }
 }
 
@@ -93,31 +95,22 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
   const Graph& graph = matrix.graph;
   const std::size_t n_rows = order.core.size();
   Layout<Real> layout;
-  layout.lengths.resize(n_rows);
+  layout.chunks = order.schedule.chunks;
+  layout.chunks_per_wave = order.schedule.chunks_per_wave;
+  layout.lengths = order.schedule.lengths;
+  const std::size_t n_edges = order.schedule.n_edges;
   Buffer<NodeId> row_of(graph.n_nodes());
-  std::vector<std::size_t> edges(Team::range_count(n_rows, kRowsPerTask));
   team.run_ranges(n_rows, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
-    std::size_t total = 0;
-    for (std::size_t row = begin; row < end; ++row) {
-      const EdgeIndex length = graph.in_degree(order.core[row]);
-      if (length > std::numeric_limits<std::uint32_t>::max()) {
-        throw LimitError(
-            "a node has over 4,294,967,295 in-edges; merge parallel edges into weights");
-      }
-      total += layout.lengths[row] = static_cast<std::uint32_t>(length);
+    for (std::size_t row = begin; row < end; ++row)
       row_of[order.core[row]] = static_cast<NodeId>(row);
-    }
-    edges[begin / kRowsPerTask] = total;
   });
-  const std::size_t n_edges = std::reduce(edges.begin(), edges.end());
-
-  cut_chunks(layout, n_edges, order.sequential);
   layout.loop_factors.resize(n_rows);
   layout.gains.resize(n_rows);
+  layout.leaks.resize(order.core_weight.empty() ? 0 : n_rows);
   layout.slots.resize(n_edges);
   layout.weights.resize(graph.weighted() ? n_edges : 0);
   team.run(layout.chunks.size(),
-           [&](std::size_t chunk) { copy_rows(matrix, order.core, row_of.data(), chunk, layout); });
+           [&](std::size_t chunk) { copy_rows(matrix, order, row_of.data(), chunk, layout); });
   return layout;
 }
 

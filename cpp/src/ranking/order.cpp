@@ -92,9 +92,29 @@ Buffer<NodeId> depth_first_order(const Graph& graph, Peeling& peeling, Team& tea
   return order;
 }
 
+Buffer<double> weight_into_core(const RankMatrix& matrix, const Peeling& peeling, Team& team) {
+  const Graph& graph = matrix.graph;
+  if (!matrix.nonnegative || (graph.weighted() && matrix.strengths.empty())) return {};
+  Buffer<double> weights(graph.n_nodes());
+  team.run_ranges(graph.n_nodes(), 4 * kNodesPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) {
+      weights[node] =
+          graph.weighted() ? matrix.strengths[node] : static_cast<double>(peeling.edges_left[node]);
+    }
+  });
+  for (std::size_t node = 0; graph.weighted() && node < graph.n_nodes(); ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    if (peeling.edges_left[node] > 0) continue;
+    for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e)
+      weights[graph.sources[e]] -= graph.weights[e];
+  }
+  return weights;
+}
+
 }  // namespace
 
-SweepOrder order_nodes(const Graph& graph, Team& team) {
+SweepOrder order_nodes(const RankMatrix& matrix, Team& team) {
+  const Graph& graph = matrix.graph;
   Peeling peeling = peel(graph, team);
   const std::size_t n_tasks = Team::range_count(graph.n_nodes(), kNodesPerTask);
   std::vector<std::size_t> starts(n_tasks + 1, 0);
@@ -109,10 +129,12 @@ SweepOrder order_nodes(const Graph& graph, Team& team) {
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
   SweepOrder order{{}, std::move(peeling.downstream)};
-  order.sequential = static_cast<double>(std::reduce(edges.begin(), edges.end())) <
-                     kEdgesPerNodeOfChains * static_cast<double>(starts.back());
-  if (order.sequential) {
+  order.core_weight = weight_into_core(matrix, peeling, team);
+  const bool chains = static_cast<double>(std::reduce(edges.begin(), edges.end())) <
+                      kEdgesPerNodeOfChains * static_cast<double>(starts.back());
+  if (chains) {
     order.core = depth_first_order(graph, peeling, team);
+    order.schedule = make_schedule(graph, order.core, true, team);
     return order;
   }
   order.core.resize(starts.back());
@@ -122,6 +144,7 @@ SweepOrder order_nodes(const Graph& graph, Team& team) {
       sorted = sort_window(graph, peeling, first, std::min(end, first + kWindow), sorted);
     }
   });
+  order.schedule = make_schedule(graph, order.core, false, team);
   return order;
 }
 

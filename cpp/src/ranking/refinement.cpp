@@ -20,6 +20,7 @@ constexpr std::size_t kLeastValuesForFloat = 20'000;
 constexpr double kLargestNormForFloat = 0.9995;
 // Aim a little below the tolerance, so that rounding does not cost one more round.
 constexpr double kAim = 0.9;
+constexpr double kCaution = 1.3;
 
 template <std::size_t Width>
 class Refinement {
@@ -122,12 +123,18 @@ class Refinement {
   bool correct(const Layout<Real>& layout, Relaxation<Real, Width>& relaxation, bool mix) {
     const auto before = certificates_;
     const double allowed = tol_ * (1 - matrix_.norm);
-    RelaxationGoal<Width> goal{matrix_.norm, {}, kAim * allowed, mix};
+    RelaxationGoal<Width> goal{matrix_.norm, residual_per_step_, {}, kAim * allowed,
+                               mix,          Balance::kNone};
+    if (mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0) {
+      goal.balance = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
+    }
     Values scale;
+    Values unit;  // scales the scores to the size of a right side
     for (std::size_t lane = 0; lane < Width; ++lane) {
       const auto [residual, rounding, norm] = before[lane];
       scale[lane] =
           residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
+      unit[lane] = kRightSideNorm / std::max(norm, 0x1p-900);
       // R is at least Q / 2 in norm, since Q = R - RM.
       const double room = begun_ ? allowed * norm - rounding : allowed * residual / 2;
       goal.residual[lane] =
@@ -140,6 +147,12 @@ class Refinement {
         for (std::size_t lane = 0; lane < Width; ++lane) {
           relaxation.right_side()[row * Width + lane] =
               static_cast<Real>(residuals[core_[row] * Width + lane] * scale[lane]);
+        }
+        for (std::size_t lane = 0; lane < Width && goal.balance == Balance::kAlongDirection;
+             ++lane) {
+          const double score = estimate_.scores[core_[row] * Width + lane];
+          relaxation.direction()[row * Width + lane] =
+              static_cast<Real>(score * unit[lane]) / layout.loop_factors[row];
         }
       }
     });
@@ -154,6 +167,13 @@ class Refinement {
           unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
       return begun ? estimate_.scores[core_[row] * Width + lane] + correction : correction;
     });
+
+    // The bound s is safe but high. One lane tells nothing of the others, and a miss ends the
+    // trust.
+    const double seen = certificates_[0].residual / (outcome.last_step * scale[0]);
+    const bool trusted =
+        Width == 1 && outcome.reached && residual_per_step_ == matrix_.norm && seen > 0;
+    residual_per_step_ = trusted ? std::min(kCaution * seen, matrix_.norm) : matrix_.norm;
 
     const double expected_gain = outcome.reached || !mix ? 0.7 : 0.01;
     for (std::size_t lane = 0; lane < Width; ++lane) {
@@ -188,6 +208,7 @@ class Refinement {
   Estimate<Width> estimate_;
   std::array<Certificate, Width> certificates_{};
   Values floors_{};  // 0 where R cannot be negative: mixing must not make it so
+  double residual_per_step_ = matrix_.norm;
   bool begun_ = false;
   std::int64_t sweeps_ = 0;
 };

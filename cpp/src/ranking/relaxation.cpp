@@ -3,29 +3,39 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 #include "dcmrank/ranking/sweep.hpp"
 
 namespace dcmrank {
 namespace {
 
-// Sums are kept in this many separate cells, which the compiler maps to vector registers.
-constexpr std::size_t kCells = 16;
-constexpr std::size_t kValuesPerStrip = 64 * kCells;
 // Mixing is given up after this many sweeps that did not gain what plain sweeps are sure to gain.
 constexpr std::int64_t kPatience = 40;
 
-template <class Real, std::size_t Width, class Term>
-std::array<double, Width> sum_lanes(std::size_t begin, std::size_t end, const Term& term) {
-  static_assert(kCells % Width == 0);
-  std::array<Real, kCells> cells{};
-  for (; begin + kCells <= end; begin += kCells) {
-    for (std::size_t cell = 0; cell < kCells; ++cell) cells[cell] += term(begin + cell);
+// What the next point is made of, besides the last result.
+template <class Real, std::size_t Width>
+struct Mixture {
+  std::array<const Real*, kHistory - 1> earlier{};
+  std::array<std::array<Real, Width>, kHistory - 1> shares{};
+  const Real* direction = nullptr;
+  std::array<Real, Width> shift{};
+};
+
+template <class Real, std::size_t Width>
+DCMRANK_VECTORIZED void mix_rows(const Chunk chunk, const Mixture<Real, Width> mixture,
+                                 const Real* last, const Real* gains, Real* __restrict point,
+                                 Real* __restrict passed) {
+  for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+    for (std::size_t lane = 0, i = row * Width; lane < Width; ++lane, ++i) {
+      Real change = mixture.shift[lane] * mixture.direction[i];
+      for (std::size_t age = 0; age < kHistory - 1; ++age) {
+        change += mixture.shares[age][lane] * (mixture.earlier[age][i] - last[i]);
+      }
+      point[i] = last[i] + change;
+      passed[i] = gains[row] * point[i];
+    }
   }
-  for (std::size_t cell = 0; begin + cell < end; ++cell) cells[cell] += term(begin + cell);
-  std::array<double, Width> sums{};
-  for (std::size_t cell = 0; cell < kCells; ++cell) sums[cell % Width] += cells[cell];
-  return sums;
 }
 
 }  // namespace
@@ -35,6 +45,7 @@ Relaxation<Real, Width>::Relaxation(const Layout<Real>& layout, Team& team)
     : layout_(layout),
       team_(team),
       right_side_(layout.n_rows() * Width),
+      direction_(layout.leaks.size() * Width),
       table_((2 * layout.n_rows() + 1) * Width),
       chunk_measures_(layout.chunks.size()) {
   std::fill_n(table_.end() - Width, Width, Real{0});
@@ -46,42 +57,45 @@ Relaxation<Real, Width>::Relaxation(const Layout<Real>& layout, Team& team)
 
 template <class Real, std::size_t Width>
 void Relaxation<Real, Width>::start() {
-  place_ = 0;
-  n_filled_ = 1;
-  Real* before = table_.data() + right_side_.size();
-  team_.run(layout_.chunks.size(), [&](std::size_t index) {
-    const Chunk chunk = layout_.chunks[index];
-    for (std::size_t i = chunk.begin * Width; i < chunk.end * Width; ++i) {
-      steps_[0][i] = right_side_[i];
-      before[i] = layout_.gains[i / Width] * right_side_[i];
-    }
-  });
+  // The first point is the right side itself, which stands in for the result of a sweep before.
+  place_ = kHistory - 1;
+  n_filled_ = 0;
+  if (balance_ != Balance::kNone) {
+    const Real* given = right_side_.data();
+    const Real* along = balance_ == Balance::kAlongDirection ? direction_.data() : given;
+    const auto terms = [given, along, leaks = layout_.leaks.data()](std::size_t row,
+                                                                    std::size_t i) {
+      return std::array{given[i], leaks[row] * given[i], leaks[row] * along[i]};
+    };
+    std::vector<std::array<Lanes<Width>, 3>> parts(layout_.chunks.size());
+    team_.run(parts.size(), [&](std::size_t index) {
+      parts[index] = sum_lanes<Real, Width, 3>(layout_.chunks[index], terms);
+    });
+    std::tie(entering_, result_leaks_[place_], direction_leak_) = std::tuple_cat(add_up(parts));
+  }
+  mix({});
 }
 
+// Sums that are not needed read some array that is, which spares a loop for each case.
 template <class Real, std::size_t Width>
 auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
-  Measures measures;
   const Real* result = results_[place_].data();
   Real* step = steps_[place_].data();
-  for (std::size_t begin = chunk.begin * Width; begin < chunk.end * Width;
-       begin += kValuesPerStrip) {
-    const std::size_t end = std::min(chunk.end * Width, begin + kValuesPerStrip);
-    const auto sum = [&](const auto& term) { return sum_lanes<Real, Width>(begin, end, term); };
-    for (std::size_t i = begin; i < end; ++i) step[i] = result[i] - step[i];
-    const auto lengths = sum([&](std::size_t i) { return std::abs(step[i]); });
-    const auto norms = sum([&](std::size_t i) { return std::abs(result[i]); });
-    for (std::size_t lane = 0; lane < Width; ++lane) {
-      measures.step[lane] += lengths[lane];
-      measures.norm[lane] += norms[lane];
-    }
-    for (std::size_t place = 0; place < n_filled_; ++place) {
-      const Real* other = steps_[place].data();
-      const auto products = sum([&](std::size_t i) { return step[i] * other[i]; });
-      for (std::size_t lane = 0; lane < Width; ++lane)
-        measures.products[lane][place] += products[lane];
-    }
-  }
-  return measures;
+  for (std::size_t i = chunk.begin * Width; i < chunk.end * Width; ++i)
+    step[i] = result[i] - step[i];
+  std::array<const Real*, kHistory> others;
+  for (std::size_t place = 0; place < kHistory; ++place)
+    others[place] = place < n_filled_ ? steps_[place].data() : step;
+  const Real* leaks = (balance_ == Balance::kNone ? layout_.gains : layout_.leaks).data();
+  return sum_lanes<Real, Width, kSums>(chunk, [=](std::size_t row, std::size_t i) {
+    std::array<Real, kSums> terms;
+    for (std::size_t place = 0; place < kHistory; ++place)
+      terms[place] = step[i] * others[place][i];
+    terms[kStep] = std::abs(step[i]);
+    terms[kNorm] = std::abs(result[i]);
+    terms[kLeak] = leaks[row] * result[i];
+    return terms;
+  });
 }
 
 template <class Real, std::size_t Width>
@@ -94,54 +108,46 @@ auto Relaxation<Real, Width>::sweep() -> Measures {
       chunk_measures_[first + offset] = measure(chunk);
     });
   }
-  Measures total;
-  for (const Measures& part : chunk_measures_) {
-    for (std::size_t lane = 0; lane < Width; ++lane) {
-      total.step[lane] += part.step[lane];
-      total.norm[lane] += part.norm[lane];
-      for (std::size_t place = 0; place < kHistory; ++place) {
-        total.products[lane][place] += part.products[lane][place];
-      }
-    }
-  }
+  const Measures total = add_up(chunk_measures_);
+  result_leaks_[place_] = total[kLeak];
   return total;
 }
 
 template <class Real, std::size_t Width>
+auto Relaxation<Real, Width>::balancing_shift(const std::array<MixingWeights, Width>& weights) const
+    -> Lanes<Width> {
+  Lanes<Width> shift{};
+  for (std::size_t lane = 0; lane < Width && balance_ != Balance::kNone; ++lane) {
+    const double last = result_leaks_[place_][lane];
+    double leak = last;
+    for (std::size_t place = 0; place < n_filled_; ++place)
+      leak += weights[lane][place] * (result_leaks_[place][lane] - last);
+    const double per_unit = balance_ == Balance::kAlongIterate ? last : direction_leak_[lane];
+    if (per_unit > 0) shift[lane] = (entering_[lane] - leak) / per_unit;
+  }
+  return shift;
+}
+
+// Weighing differences from the last result keeps their rounding errors small. A place that is
+// not filled yet stands for that result itself.
+template <class Real, std::size_t Width>
 void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weights) {
-  // Weighing differences from the last result keeps their rounding errors small. A place that is
-  // not filled yet stands for that result itself.
-  std::array<const Real*, kHistory - 1> earlier{};
-  std::array<std::array<Real, Width>, kHistory - 1> shares{};
+  const Real* last = n_filled_ == 0 ? right_side_.data() : results_[place_].data();
+  Mixture<Real, Width> mixture;
   for (std::size_t age = 1; age < kHistory; ++age) {
-    const std::size_t place = age < n_filled_ ? (place_ + kHistory - age) % kHistory : place_;
-    earlier[age - 1] = results_[place].data();
+    const std::size_t place = (place_ + kHistory - age) % kHistory;
+    mixture.earlier[age - 1] = age < n_filled_ ? results_[place].data() : last;
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      shares[age - 1][lane] = static_cast<Real>(weights[lane][place]);
+      mixture.shares[age - 1][lane] = static_cast<Real>(weights[lane][place]);
     }
   }
-  const Real* last = results_[place_].data();
+  mixture.direction = balance_ == Balance::kAlongDirection ? direction_.data() : last;
+  std::ranges::copy(balancing_shift(weights), mixture.shift.begin());
   place_ = (place_ + 1) % kHistory;
   n_filled_ = std::min(n_filled_ + 1, kHistory);
-
-  team_.run(layout_.chunks.size(), [&, earlier, shares, last](std::size_t index) {
-    const Chunk chunk = layout_.chunks[index];
-    const Real* gains = layout_.gains.data();
-    Real* __restrict point = steps_[place_].data();
-    Real* __restrict before = table_.data() + right_side_.size();
-    for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
-      std::array<Real, Width> mixed{};
-      for (std::size_t age = 0; age < kHistory - 1; ++age) {
-        for (std::size_t lane = 0, i = row * Width; lane < Width; ++lane, ++i) {
-          mixed[lane] += shares[age][lane] * (earlier[age][i] - last[i]);
-        }
-      }
-      for (std::size_t lane = 0; lane < Width; ++lane) mixed[lane] += last[row * Width + lane];
-      const Real gain = gains[row];
-      for (std::size_t lane = 0; lane < Width; ++lane) point[row * Width + lane] = mixed[lane];
-      for (std::size_t lane = 0; lane < Width; ++lane)
-        before[row * Width + lane] = gain * mixed[lane];
-    }
+  team_.run(layout_.chunks.size(), [&](std::size_t index) {
+    mix_rows(layout_.chunks[index], mixture, last, layout_.gains.data(), steps_[place_].data(),
+             table_.data() + right_side_.size());
   });
 }
 
@@ -151,7 +157,7 @@ template <class Real, std::size_t Width>
 RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal) {
   const double s = goal.contraction;
   const double relative =
-      std::max<double>(goal.relative_residual, 4 * std::numeric_limits<Real>::epsilon());
+      std::max<double>(goal.relative_residual, 16 * std::numeric_limits<Real>::epsilon());
   const double most_sweeps =
       2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
   const double sure_gain = std::pow(s, kPatience);
@@ -160,16 +166,22 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
   double least_excess = HUGE_VAL;
   double excess_at_review = HUGE_VAL;
 
+  balance_ = layout_.leaks.empty() ? Balance::kNone : goal.balance;
   for (start();;) {
     const Measures measures = sweep();
     ++outcome.sweeps;
+    outcome.last_step = measures[kStep][0];
     double excess = 0;  // the residual over its goal, in the worst lane
     std::array<MixingWeights, Width> weights{};
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      outcome.usable &= measures.norm[lane] <= 64 * kRightSideNorm / (1 - s);
-      const double allowed = std::max(goal.residual[lane], relative * measures.norm[lane]);
-      if (measures.step[lane] > 0) excess = std::max(excess, s * measures.step[lane] / allowed);
-      history[lane].record(measures.products[lane]);
+      outcome.usable &= measures[kNorm][lane] <= 64 * kRightSideNorm / (1 - s);
+      const double allowed = std::max(goal.residual[lane], relative * measures[kNorm][lane]);
+      if (measures[kStep][lane] > 0)
+        excess = std::max(excess, goal.residual_per_step * measures[kStep][lane] / allowed);
+      std::array<double, kHistory> products;
+      for (std::size_t place = 0; place < kHistory; ++place)
+        products[place] = measures[place][lane];
+      history[lane].record(products);
       if (goal.mix) weights[lane] = history[lane].best_weights();
     }
     outcome.reached = outcome.usable && excess <= 1;

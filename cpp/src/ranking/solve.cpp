@@ -76,7 +76,7 @@ Solution solve(const RankMatrix& matrix, std::span<const double> personalization
               (start.empty() || start.size() == personalization.size()),
           "each vector needs one entry a node");
 
-  Preparation preparation{matrix, order_nodes(matrix.graph, team)};
+  Preparation preparation{matrix, order_nodes(matrix, team)};
   const std::size_t n_vectors = personalization.size() / n_nodes;
   if (n_vectors == 1) {
     Refined<1> refined = refine<1>(preparation, personalization, start, tol, team);

@@ -1,11 +1,13 @@
 #include "dcmrank/study/experiment.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
 #include "dcmrank/base/errors.hpp"
 #include "dcmrank/ranking/iterate.hpp"
-#include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/ranking/light_solve.hpp"
 
 namespace dcmrank {
 namespace {
@@ -22,6 +24,27 @@ void require_room(const Sequence& sequence, double max_edges) {
   }
 }
 
+// The root is uniform, so the order of the nodes is free. Runs of equally long rows are faster.
+Sequence by_in_degree(const Sequence& sequence, Team& team) {
+  constexpr EdgeIndex kLongestSorted = 31;
+  constexpr std::size_t kNodesPerCheck = std::size_t{1} << 18;
+  std::array<std::size_t, kLongestSorted + 1> places{};
+  for (const EdgeIndex degree : sequence.in_degree) ++places[std::min(degree, kLongestSorted)];
+  std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
+  const std::size_t n_nodes = sequence.in_degree.size();
+  Sequence sorted{Buffer<EdgeIndex>(n_nodes), Buffer<EdgeIndex>(n_nodes), Buffer<double>(n_nodes),
+                  Buffer<double>(n_nodes)};
+  for (std::size_t node = 0; node < n_nodes; ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    const std::size_t place = places[std::min(sequence.in_degree[node], kLongestSorted)]++;
+    sorted.in_degree[place] = sequence.in_degree[node];
+    sorted.out_degree[place] = sequence.out_degree[node];
+    sorted.coefficients[place] = sequence.coefficients[node];
+    sorted.personalization[place] = sequence.personalization[node];
+  }
+  return sorted;
+}
+
 }  // namespace
 
 RootRanks sample_root_ranks(const Model& model, const ExperimentPlan& plan, const Batch& batch,
@@ -33,16 +56,19 @@ RootRanks sample_root_ranks(const Model& model, const ExperimentPlan& plan, cons
   const std::size_t n_workers = concurrent_replicates(4 * static_cast<double>(plan.n_nodes), team);
   for_each_replicate(batch.count, n_workers, team, [&](std::size_t index, std::size_t, Team& crew) {
     const StreamKey key = substream(batch.key, batch.first + index);
-    const Sequence sequence = sample_sequence(model, plan.n_nodes, substream(key, kSequence), crew);
+    const Sequence sequence =
+        by_in_degree(sample_sequence(model, plan.n_nodes, substream(key, kSequence), crew), crew);
     require_room(sequence, plan.max_edges);
     const Coupling coupling =
         couple(sequence.view(), plan.coupling, substream(key, kCoupling), crew);
     const NodeId root = coupling.tree.node[0];
-    const RankMatrix matrix{coupling.graph, sequence.coefficients, model.damping.bound()};
-    ranks.truncated[index] = iterate(matrix, sequence.personalization, {}, start,
-                                     static_cast<std::int64_t>(steps), crew)[root];
+    const RankMatrix matrix{coupling.graph, sequence.coefficients, model.damping.bound(),
+                            model.damping.least() >= 0};
+    const auto truncated = iterate(matrix, sequence.personalization, {}, start,
+                                   static_cast<std::int64_t>(steps), crew);
+    ranks.truncated[index] = truncated[root];
     ranks.converged[index] =
-        solve(matrix, sequence.personalization, {}, plan.tol, crew).scores[root];
+        light_solve(matrix, sequence.personalization, truncated, plan.tol, crew)[root];
     ranks.tree[index] = tree_rank(coupling.tree, sequence.view(), steps, plan.start, crew);
     ranks.tau[index] = as_number(coupling.tau);
   });

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dcmrank/limit/pool_sums.hpp"
-#include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/ranking/light_solve.hpp"
 #include "dcmrank/ranking/transitions.hpp"
 
 namespace dcmrank {
@@ -101,12 +101,14 @@ NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
         const StreamKey key = substream(batch.key, batch.first + index);
         const Graph graph = configuration_graph(sequence, plan.graph, key, crew).graph;
         const bool erased = plan.graph.kind == GraphKind::kErased;
+        const auto strengths =
+            erased || graph.weighted() ? out_strengths(graph, crew) : Buffer<double>();
         const auto renewed =
-            erased ? pagerank_coefficients(out_strengths(graph, crew), plan.damping, crew)
-                   : Buffer<double>();
-        const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true};
+            erased ? pagerank_coefficients(strengths, plan.damping, crew) : Buffer<double>();
+        const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true,
+                                strengths};
         const Buffer<double> ranks =
-            solve(matrix, sequence.personalization, {}, plan.tol, crew).scores;
+            light_solve(matrix, sequence.personalization, {}, plan.tol, crew);
         recorder.record(index, worker, ranks.size(), crew,
                         [&](std::int64_t node) { return ranks[node]; });
       });

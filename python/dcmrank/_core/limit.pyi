@@ -26,6 +26,7 @@ class Branching:
         pool_size: int,
         mean_offspring: float,
         pinned_means: Floats,
+        heavy_tailed: bool,
         stubs: bool,
         size: int,
         key: int,

@@ -111,5 +111,11 @@ def _draw_batch(
     run = count, stream_key(plan.seed, plan.method, plan.pool_size, index), threads, report
     if plan.method == "tree":
         return {"ranks": form.native.trees(plan.generations, plan.start, plan.max_nodes, *run)}
-    pool = plan.pool_size, form.mean_offspring, plan._pinned_means(), plan.stubs
+    pool = (
+        plan.pool_size,
+        form.mean_offspring,
+        plan._pinned_means(),
+        form.moment_order < 2,
+        plan.stubs,
+    )
     return {"ranks": form.native.pool(plan.generations, plan.start, *pool, *run)}

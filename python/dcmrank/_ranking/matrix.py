@@ -25,6 +25,7 @@ class Matrix(NamedTuple):
     norm: float
     """max |C| D, below 1."""
     nonnegative: bool
+    strengths: Floats
 
 
 class Solution(NamedTuple):
@@ -81,7 +82,7 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
     graph, strengths = with_safe_weights(graph, threads)
     coefficients = _core.ranking.pagerank_coefficients(strengths, damping, threads)
     norm = damping.item() if damping.size == 1 else float(damping.max(initial=0))
-    return Matrix(graph._csr, coefficients, norm, nonnegative)
+    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths)
 
 
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:

@@ -44,9 +44,10 @@ def rank(
     graph, threads = as_graph(graph), resolve_threads(threads)
     labels = graph._labels
     shares = as_node_values(coefficients, labels, "coefficients")
-    norm = contraction(shares, _core.ranking.out_strengths(graph._csr, threads))
-    lowest_weight = 0 if graph.weights is None else graph.weights.min()
-    matrix = Matrix(graph._csr, shares, norm, bool(min(shares.min(initial=0), lowest_weight) >= 0))
+    strengths = _core.ranking.out_strengths(graph._csr, threads)
+    norm = contraction(shares, strengths)
+    lowest = min(shares.min(initial=0), 0 if graph.weights is None else graph.weights.min())
+    matrix = Matrix(graph._csr, shares, norm, bool(lowest >= 0), strengths)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
     own = np.array([as_node_values(row, labels, "personalization") for row in given])

@@ -7,6 +7,15 @@
 #include <intrin.h>
 #endif
 
+// Compiles a function twice, and picks AVX2 at run time where the processor has it. The order of
+// the arithmetic is fixed by the source, so the bits are the same.
+#if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__) && \
+    !defined(__SANITIZE_THREAD__)
+#define DCMRANK_VECTORIZED __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define DCMRANK_VECTORIZED
+#endif
+
 namespace dcmrank {
 
 inline void prefetch([[maybe_unused]] const void* address) {
@@ -14,6 +23,24 @@ inline void prefetch([[maybe_unused]] const void* address) {
   __builtin_prefetch(address);
 #elif defined(_M_X64)
   _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+#endif
+}
+
+// Fetches ahead in an array that is read once, without pushing other data out of the shared cache.
+// The address may pass the end of the array, which a prefetch ignores.
+inline void prefetch_stream([[maybe_unused]] const void* position) {
+#if defined(__GNUC__)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(position) + 1024), 0, 0);
+#endif
+}
+
+// Keeps a loop's rounds apart. GCC would pack several into vectors and then, since it may not
+// reorder a sum, unpack them again one by one.
+inline void keep_rounds_apart() {
+#if defined(__GNUC__)
+  __asm__ volatile("");
 #endif
 }
 

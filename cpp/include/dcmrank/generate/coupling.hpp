@@ -27,6 +27,9 @@ struct ThornyTree {
 struct CouplingPlan {
   std::size_t generations = 0;
   double max_tree_nodes = 1e8;  // a larger tree throws LimitError
+  // Pair the rest at once when tau and the tree are known. The law is the same, but the graph that
+  // a key gives then depends on `generations`.
+  bool hurry = false;
 };
 
 // The generation of the node whose stub first drew label 2 or 3; none if the tree died out first.
@@ -38,7 +41,7 @@ struct Coupling {
   BreakTime tau;
 };
 
-// The graph and tau do not depend on the number of generations.
+// Tau does not depend on the number of generations.
 Coupling couple(const SequenceView& sequence, const CouplingPlan& plan, StreamKey key, Team& team);
 
 // The root's rank, where the nodes of generation `generations` have the rank `start`.

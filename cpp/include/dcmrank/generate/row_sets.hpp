@@ -13,7 +13,7 @@ class RowSet {
  public:
   static constexpr NodeId kEmpty = ~NodeId{0};
   // So few cells are in use that most probes end at the first.
-  static constexpr std::size_t kCellsPerEdge = 6;
+  static constexpr std::size_t kCellsPerEdge = 4;
 
   RowSet() = default;
   RowSet(NodeId* cells, std::size_t size) : cells_(cells), size_(size) {}

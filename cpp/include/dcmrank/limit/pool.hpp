@@ -19,6 +19,7 @@ struct PoolPlan {
   std::size_t pool_size = std::size_t{1} << 17;  // a power of two, from 2 to 2^21
   double mean_offspring = 1;                     // chooses how long sums are drawn
   std::vector<double> pinned_means;              // of the first pools, from the leaves up
+  bool heavy_tailed = false;                     // whether X has infinite variance
   bool stubs = false;                            // return X in place of the root's rank
 };
 

@@ -33,6 +33,7 @@ class Sampler {
   void fill(std::span<double> values, Random& random) const;
 
   [[nodiscard]] bool constant() const { return pieces_.size() == 1 && !std::isnan(cells_[0]); }
+  [[nodiscard]] double least() const { return pieces_.back().low; }
   // The greatest absolute value.
   [[nodiscard]] double bound() const;
 

@@ -1,6 +1,5 @@
 // The core's part of the rank equation, copied into the form in which a sweep reads it fastest.
 //
-// Rows are cut into chunks, and chunks are taken in waves: those of one wave run at the same time.
 // A sweep reads a table of 2 n + 1 slots: what each row passes on after this sweep, what it passed
 // on before, and zero. An edge reads the fresh value only where that is sure to be written, in an
 // earlier wave or earlier in its own chunk. So there is no race, and the threads decide nothing.
@@ -18,19 +17,15 @@
 
 namespace dcmrank {
 
-struct Chunk {
-  std::size_t begin;
-  std::size_t end;
-  std::size_t first_edge;
-};
-
 template <class Real>
 struct Layout {
-  std::vector<Chunk> chunks;
+  // These three are the schedule's, which must outlive the layout.
+  std::span<const Chunk> chunks;
   std::size_t chunks_per_wave = 1;
-  Buffer<std::uint32_t> lengths;
+  std::span<const std::uint32_t> lengths;
   Buffer<Real> loop_factors;  // rank = loop factor times the unknown
   Buffer<Real> gains;         // C times the loop factor
+  Buffer<Real> leaks;         // the share of an unknown that reaches no row, or empty if not known
   Buffer<std::uint32_t> slots;
   Buffer<Real> weights;  // beside `slots`, or empty
 

@@ -13,6 +13,7 @@ struct RankMatrix {
   std::span<const double> coefficients;
   double norm;               // s = max over i of |C[i]| times the absolute weight out of i; below 1
   bool nonnegative = false;  // whether it is known that no entry is negative
+  std::span<const double> strengths = {};  // the weight out of each node, if that is known
 };
 
 }  // namespace dcmrank

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "dcmrank/base/team.hpp"
-#include "dcmrank/graph/graph.hpp"
+#include "dcmrank/ranking/matrix.hpp"
+#include "dcmrank/ranking/schedule.hpp"
 
 namespace dcmrank {
 
@@ -11,10 +12,11 @@ struct SweepOrder {
   Buffer<NodeId> core;
   // The other nodes that have out-edges, each after its in-neighbours: one pass settles them.
   Buffer<NodeId> downstream;
-  // Whether `core` follows the edges, so that only one thread going through it gets the benefit.
-  bool sequential = false;
+  Schedule schedule = {};
+  // For each node, the weight of its edges into the core. Empty if that is unknown or signed.
+  Buffer<double> core_weight = {};
 };
 
-SweepOrder order_nodes(const Graph& graph, Team& team);
+SweepOrder order_nodes(const RankMatrix& matrix, Team& team);
 
 }  // namespace dcmrank

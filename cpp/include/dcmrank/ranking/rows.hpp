@@ -42,6 +42,7 @@ inline void for_each_in_edge(const Graph& graph, std::size_t node, const double*
     prefetch(values + std::size_t{sources[e + ahead]} * Width);
     take(values + std::size_t{sources[e]} * Width, weight);
   };
+  prefetch_stream(sources + begin);
   if (graph.weighted()) {
     for (EdgeIndex e = begin; e < end; ++e) visit(e, graph.weights[e]);
   } else {

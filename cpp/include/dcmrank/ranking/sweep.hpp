@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "dcmrank/base/platform.hpp"
 #include "dcmrank/ranking/layout.hpp"
 
 namespace dcmrank {
@@ -29,6 +30,9 @@ struct RowReader {
   void add(std::size_t edge, std::uint32_t length, Sums& sums) const {
     const std::size_t end = edge + length;
     for (; edge + 4 <= end; edge += 4) {
+      keep_rounds_apart();
+      prefetch_stream(slots + edge);
+      if constexpr (Weighted) prefetch_stream(weights + edge);
       for (std::size_t lane = 0; lane < Width; ++lane) {
         sums[lane] += (term(edge, lane) + term(edge + 1, lane)) +
                       (term(edge + 2, lane) + term(edge + 3, lane));
@@ -85,17 +89,31 @@ void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* righ
   }
 }
 
+// Only vectors side by side gain from wider instructions: for one, they make slower gathers.
+template <class Real, std::size_t Width, bool Weighted>
+DCMRANK_VECTORIZED void sweep_wide_rows(const Layout<Real>& layout, const Chunk& chunk,
+                                        const Real* right_side, Real* table, Real* unknowns) {
+  sweep_rows<Real, Width, Weighted>(layout, chunk, right_side, table, unknowns);
+}
+
+template <class Real, std::size_t Width, bool Weighted>
+constexpr auto sweeper() {
+  if constexpr (Width == 1) {
+    return &sweep_rows<Real, Width, Weighted>;
+  } else {
+    return &sweep_wide_rows<Real, Width, Weighted>;
+  }
+}
+
 }  // namespace detail
 
 // Writes the chunk's new unknowns, and its fresh slots of `table`.
 template <class Real, std::size_t Width>
 void sweep_chunk(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side,
                  Real* table, Real* unknowns) {
-  if (layout.weights.empty()) {
-    detail::sweep_rows<Real, Width, false>(layout, chunk, right_side, table, unknowns);
-  } else {
-    detail::sweep_rows<Real, Width, true>(layout, chunk, right_side, table, unknowns);
-  }
+  const auto sweep = layout.weights.empty() ? detail::sweeper<Real, Width, false>()
+                                            : detail::sweeper<Real, Width, true>();
+  sweep(layout, chunk, right_side, table, unknowns);
 }
 
 }  // namespace dcmrank
