@@ -118,11 +118,14 @@ void switch_edges(Graph& graph, std::size_t rounds, StreamKey key, Team& team) {
   if (graph.n_edges() == 0 || rounds == 0) return;
   Random random(key);
   Chain chain(graph, team);
+  const std::size_t half = (graph.n_edges() + 1) / 2;
   for (std::size_t round = 0; round < rounds; ++round) {
     team.report(static_cast<double>(round) / static_cast<double>(rounds));
-    team.solo().run_ranges(
-        graph.n_edges(), kEdgesPerCheck,
-        [&](std::size_t begin, std::size_t end) { chain.try_switches(begin, end, random); });
+    const std::size_t first = round % 2 == 0 ? 0 : half;
+    const std::size_t count = round % 2 == 0 ? half : graph.n_edges() - half;
+    team.solo().run_ranges(count, kEdgesPerCheck, [&](std::size_t begin, std::size_t end) {
+      chain.try_switches(first + begin, first + end, random);
+    });
   }
   chain.finish();
   toss_triangles(graph, random, team);

@@ -84,7 +84,7 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
     layout.gains[row] = static_cast<Real>(coefficient * loop_factor);
     if (layout.leaks.empty()) continue;
     const double onward = order.core_weight[node] - loop_weight;
-    layout.leaks[row] = static_cast<Real>(1 - coefficient * loop_factor * onward);
+    layout.leaks[row] = static_cast<Real>(1 - layout.gains[row] * onward);
   }
 }
 

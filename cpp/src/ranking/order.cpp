@@ -129,7 +129,6 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team) {
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
   SweepOrder order{{}, std::move(peeling.downstream)};
-  order.core_weight = weight_into_core(matrix, peeling, team);
   const bool chains = static_cast<double>(std::reduce(edges.begin(), edges.end())) <
                       kEdgesPerNodeOfChains * static_cast<double>(starts.back());
   if (chains) {
@@ -137,6 +136,7 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team) {
     order.schedule = make_schedule(graph, order.core, true, team);
     return order;
   }
+  order.core_weight = weight_into_core(matrix, peeling, team);
   order.core.resize(starts.back());
   team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     NodeId* sorted = order.core.data() + starts[begin / kNodesPerTask];

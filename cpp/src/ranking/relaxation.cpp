@@ -187,6 +187,9 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
     outcome.reached = outcome.usable && excess <= 1;
     if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps)
       break;
+    // The balance is itself rounded, and would keep the steps from falling below that noise.
+    const bool near_noise = measures[kStep][0] * (1 - s) < 64 * std::numeric_limits<Real>::epsilon() * measures[kNorm][0];
+    if (near_noise && excess > 0.8 * least_excess) balance_ = Balance::kNone;
     least_excess = std::min(least_excess, excess);
     if (goal.mix && outcome.sweeps % kPatience == 0) {
       if (least_excess > excess_at_review * sure_gain) break;

@@ -132,9 +132,10 @@ class LimitLaw:
             )
             for shrink in (1, _SMALLER_POOL)
         )
-        # A pool's bias falls as its size to the power 1 - 1 / order, which can be very slowly.
+        # A pool's bias falls as its size to the power 1 - 1 / order, which can be so slowly that
+        # the two pools hardly show it. The square is a margin for that.
         gain = _SMALLER_POOL ** (1 - 1 / self._form.moment_order) - 1
-        return main, main.distance(small) / min(gain, 1) + 1 / math.sqrt(_SAMPLES_FOR_CURVE)
+        return main, main.distance(small) / min(gain, 1) ** 2 + 1 / math.sqrt(_SAMPLES_FOR_CURVE)
 
 
 def limit_law(

@@ -144,12 +144,13 @@ def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[s
         if unresolved.sum() > by_chance + 3 * math.sqrt(by_chance) + 3:
             warn(notices[-1])
 
-    examples = np.sort(state["examples"], axis=0)
-    outside = max((len(examples) + 1) // 40, 1)
+    examples = np.ascontiguousarray(state["examples"].T)
+    examples.sort()
+    outside = max((examples.shape[1] + 1) // 40, 1)
     fixed = plan.sequence.in_degree == 0
     expected, lower, upper = (
         np.where(fixed, observed, classes.by_node(per_class))
-        for per_class in (state["sums"] / plan.count, examples[outside - 1], examples[-outside])
+        for per_class in (state["sums"] / plan.count, examples[:, outside - 1], examples[:, -outside])
     )
     ratio = np.divide(
         observed, expected, out=np.where(observed > 0, np.inf, 1.0), where=expected > 0

@@ -19,7 +19,8 @@ from dcmrank._statistics.distances import ROUNDING_NOISE
 _FEWEST_IN_TAIL = 100
 _FEWEST_IN_BIN = 5
 _FEWEST_BINS = 4
-# What leaving one more bin out of the model must gain in misfit. By chance it gains about 1.
+_THINNING = 0.7
+# What the misfit must fall for each thinning of the tail. By chance it falls by about 1.
 _PRICE_OF_BIN = 4.0
 _COARSE_STEPS = 100
 _SHAPES = (-0.5, 5.0)
@@ -113,9 +114,9 @@ def fit_tail(x: ArrayLike) -> TailFit:
     dispersion = max(
         1, min((c.misfit / c.freedom for c in candidates if c.freedom >= 10), default=1)
     )
-    best = int(
-        np.argmin([c.misfit / dispersion + _PRICE_OF_BIN * i for i, c in enumerate(candidates)])
-    )
+    left_out = np.log([c.size for c in candidates]) / math.log(_THINNING)
+    misfits = np.array([c.misfit for c in candidates]) / dispersion
+    best = int(np.argmin(misfits + _PRICE_OF_BIN * left_out))
     # There the bias is still as large as the noise, which the interval would not cover.
     higher = (c for c in candidates[best:] if c.size <= candidates[best].size * 0.55)
     chosen = next(higher, candidates[best])
@@ -128,10 +129,10 @@ def fit_tail(x: ArrayLike) -> TailFit:
 
 
 def _bins(sample: Floats) -> tuple[Floats, Floats]:
-    """Rising edges, and the number of values above each: about 0.7 of those above the last."""
+    """Rising edges, and the number of values above each, which thins out geometrically."""
     if len(sample) < 2 * _FEWEST_IN_TAIL:
         return np.zeros(0), np.zeros(0)
-    wanted = len(sample) / 2 * 0.7 ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / 0.7))
+    wanted = len(sample) / 2 * _THINNING ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / _THINNING))
     edges = sample[len(sample) - 1 - wanted.astype(int)]
     above = len(sample) - np.searchsorted(sample, edges * (1 + ROUNDING_NOISE), side="right")
     kept = (np.diff(above, prepend=len(sample) + 1) < 0) & (above >= _FEWEST_IN_BIN)

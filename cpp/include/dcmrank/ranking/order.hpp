@@ -13,7 +13,8 @@ struct SweepOrder {
   // The other nodes that have out-edges, each after its in-neighbours: one pass settles them.
   Buffer<NodeId> downstream;
   Schedule schedule = {};
-  // For each node, the weight of its edges into the core. Empty if that is unknown or signed.
+  // For each node, the weight of its edges into the core. Empty where balancing the mass cannot
+  // help: if that is unknown or signed, or the graph is mostly chains.
   Buffer<double> core_weight = {};
 };
 
