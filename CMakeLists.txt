@@ -3,6 +3,7 @@ project(dcmrank LANGUAGES CXX)
 
 option(DCMRANK_PYTHON "Build the Python module" ${SKBUILD})
 option(DCMRANK_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
+option(DCMRANK_NATIVE_TESTS "Build the program that the sanitizers watch" OFF)
 option(DCMRANK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -42,6 +43,12 @@ if(DCMRANK_PYTHON)
   target_link_libraries(_core PRIVATE dcmrank_core)
   dcmrank_compile_options(_core)
   install(TARGETS _core DESTINATION dcmrank)
+endif()
+
+if(DCMRANK_NATIVE_TESTS)
+  add_executable(dcmrank_kernels tests/native/kernels.cpp)
+  target_link_libraries(dcmrank_kernels PRIVATE dcmrank::core)
+  dcmrank_compile_options(dcmrank_kernels)
 endif()
 
 if(DCMRANK_BENCHMARKS)

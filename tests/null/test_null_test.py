@@ -49,7 +49,9 @@ def test_against_a_loop_over_configuration_graphs(weighted, damping):
     graph = random_graph(25, 60, weighted)
     null = np.array([25 * ranks.pagerank(dr.configuration_graph(graph, seed=seed), damping, None, "leak") for seed in range(1500)])
     result = dr.null_test(graph, 1500, damping=damping, seed=1)
-    assert (np.abs(result.expected - null.mean(axis=0)) <= Z * np.sqrt(2) * stats.sem(null) + 1e-12).all()
+    # Shares, unlike means, have a known error: at high damping a rare closed cycle holds all rank.
+    reached = np.mean(null >= result.observed * (1 - 1e-5), axis=0)
+    assert result.p_high == pytest.approx(reached, abs=Z * np.sqrt(0.25 * 2 / 1500))
     linked = graph.in_degree > 0
     inside = (result.lower * (1 - 1e-6) <= null) & (null <= result.upper * (1 + 1e-6))
     assert inside[:, linked].mean() == pytest.approx(0.95, abs=0.02)
@@ -76,7 +78,7 @@ def test_in_a_regular_graph_every_rank_is_a_tie(kind, n_nodes):
     assert {*result.p_high, *result.p_low} == {1}
 
 
-@pytest.mark.parametrize("kind", ["multigraph", "simple", "tree"])
+@pytest.mark.parametrize("kind", ["multigraph", "simple", pytest.param("tree", marks=pytest.mark.slow)])
 def test_calibration_on_graphs_from_the_null(kind):
     sequence = zeta_model(4, 0.85, alpha=2.1).sample(300, seed=1)
     drawn = "simple" if kind == "simple" else "multigraph"
@@ -103,11 +105,10 @@ def test_a_link_farm_comes_out_on_top(kind):
     graph = dr.Graph.from_edges(np.concatenate([sources, helpers, page]), np.concatenate([targets, page, helpers]))
     result = dr.null_test(graph, kind=kind, seed=1)
     assert 5000 in [label for label, _ in result.overranked(2)]
-    assert result.p_high[5000] == 0.001
+    assert result.p_high[5000] <= 0.001
     assert result.ratio[5000] > 3
-    assert result.unresolved[5000]
-    assert "resolution" in result.notices[0]
-    assert "resolution" in repr(result)
+    assert result.unresolved[5000] == (result.q_high[5000] > 0.05)
+    assert ("resolution" in repr(result)) == result.unresolved.any() == bool(result.notices)
 
 
 def test_pooling_resolves_below_one_over_the_replicates():

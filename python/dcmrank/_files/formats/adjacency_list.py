@@ -35,6 +35,7 @@ def read(sample: Sample, options: Options) -> Reading:
         sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH
     )
     rows = sample.rows[1:] if options.header else sample.rows
+    has_attributes = b" {" in text.data and b'"{' not in text.data
     sources, targets, declared = [], [], []
     for block in scan(
         text, dialect, begin=rows[0].offset if rows else sample.end, threads=options.threads
@@ -42,7 +43,7 @@ def read(sample: Sample, options: Options) -> Reading:
         fields, heads = block.columns[0], block.heads()
         given = ~cells.equals(fields, "")
         cells.require(given[heads], block.error, lambda _: "the line does not start with a node")
-        if not isinstance(fields, np.ndarray):
+        if has_attributes:
             cells.require(
                 ~cells.matches(fields, r"""^\{(\}$|['"]\w+['"]:)"""),
                 block.field_error,

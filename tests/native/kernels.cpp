@@ -1,0 +1,120 @@
+// Runs every threaded kernel without Python, on 1 and on 3 threads, and compares the bits. It is
+// the program that the sanitizers watch, and it shows that the core links by itself.
+#include <cstdio>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "dcmrank/generate/configuration.hpp"
+#include "dcmrank/graph/build.hpp"
+#include "dcmrank/graph/encode.hpp"
+#include "dcmrank/limit/generating.hpp"
+#include "dcmrank/limit/joint.hpp"
+#include "dcmrank/limit/pool.hpp"
+#include "dcmrank/limit/trees.hpp"
+#include "dcmrank/ranking/iterate.hpp"
+#include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/ranking/transitions.hpp"
+#include "dcmrank/study/experiment.hpp"
+#include "dcmrank/study/null.hpp"
+#include "dcmrank/text/split.hpp"
+
+using namespace dcmrank;
+
+namespace {
+
+constexpr std::size_t kNodes = 70'000;
+
+struct Transcript {
+  std::string bytes;
+
+  template <class Vector>
+  void add(const Vector& values) {
+    if (values.empty()) return;
+    bytes.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0]));
+  }
+};
+
+Model make_model() {
+  const std::vector<double> values{0, 3, 9, 200};
+  const Sampler degrees(values, values, std::vector<double>{0.2, 0.3, 0.495, 0.005}, true);
+  return {degrees, degrees, Sampler(0.85), Sampler(0.15), 0.75};
+}
+
+void run_ranking(const Graph& graph, Transcript& out, Team& team) {
+  const auto strengths = out_strengths(graph, team);
+  const auto coefficients = pagerank_coefficients(strengths, std::vector{0.85}, team);
+  const RankMatrix matrix{graph, coefficients, 0.85, true, strengths};
+  std::vector<double> own(5 * kNodes, 0.15);
+  for (std::size_t i = 0; i < own.size(); i += 3) own[i] = 1;
+  const auto first = std::span(own).first(kNodes);
+  out.add(solve(matrix, first, {}, 1e-10, team).scores);
+  out.add(solve(matrix, own, {}, 1e-4, team).scores);
+  out.add(iterate(matrix, first, {}, first, 3, team));
+}
+
+void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out, Team& team) {
+  std::vector<std::int64_t> nodes(kNodes);
+  std::iota(nodes.begin(), nodes.end(), 0);
+  const std::vector<double> bounds(nodes.begin(), nodes.end());
+  const std::vector<std::int64_t> starts{0, 1, kNodes};
+  const NodeClasses classes{starts, nodes, bounds, bounds};
+  const std::vector damping{0.85};
+  for (const GraphPlan plan : {GraphPlan{}, {GraphKind::kErased}, {GraphKind::kSimple, 1, &simple}}) {
+    out.add(tally_graphs(sequence, {plan, damping, 1e-7}, classes, {1, 0, 3}, team).reaching);
+  }
+  out.add(tally_trees(sequence, std::span(bounds).first(1024), 100, classes, {1, 0, 4}, team).means);
+}
+
+// Text of the characters that matter to the splitter, in any order.
+void run_splitter(Transcript& out) {
+  const std::string alphabet = "01a\"\",, \t\n\r#%{-";
+  Random random(1);
+  for (int round = 0; round < 20'000; ++round) {
+    std::vector<char> text(random.below(24));
+    for (char& c : text) c = alphabet[random.below(alphabet.size())];
+    const Dialect dialect{", \t"[round % 3], round % 2 == 0, 1, 3};
+    const auto wanted = round % 5 == 0 ? std::vector<std::uint32_t>() : std::vector<std::uint32_t>{0, 2};
+    out.add(split_rows({text.data(), text.size()}, text.size(), dialect, wanted).rows.widths);
+  }
+}
+
+std::string run_all(unsigned threads) {
+  Team team(threads, [](double) {});
+  Transcript out;
+  const Model model = make_model();
+  const Sequence drawn = sample_sequence(model, kNodes, 1, team);
+  SequenceView sequence = drawn.view();
+  const Graph paired = configuration_graph(sequence, {}, 1, team).graph;
+  const Graph simple = configuration_graph(sequence, {GraphKind::kSimple, 2}, 1, team).graph;
+  const std::vector<EdgeIndex> ones(kNodes, 1);
+  out.add(configuration_graph({ones, ones, {}, {}, {}}, {GraphKind::kRepeated}, 1, team).graph.sources);
+  run_null(sequence, simple, out, team);
+
+  const std::vector<double> weights(paired.n_edges(), 0.5);
+  sequence.stub_weights = weights;
+  const std::array<IntegerColumn, 2> ends{Strided<NodeId>(paired.sources), Strided<NodeId>(simple.sources)};
+  out.add(encode_integers(ends, team).labels);
+  run_ranking(paired, out, team);
+  run_ranking(build_graph(kNodes, ends[0], ends[1], weights, team), out, team);
+  out.add(configuration_graph(sequence, {GraphKind::kErased}, 1, team).graph.weights);
+  out.add(couple(sequence, {3}, 1, team).tree.node);
+
+  const JointBranching branching(sequence, team);
+  out.add(sample_trees(branching, {3}, 1000, 1, team));
+  out.add(sample_pool(branching, {4, 1, 1 << 14, 30, {0.1, 0.1}, true}, 10'000, 1, team));
+  const std::vector<std::complex<double>> points(1001, {0.5, 0.5});
+  out.add(generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
+  out.add(sample_root_ranks(model, {200, {3}, 1, 1e-10, 1e9}, {1, 0, 20}, team).converged);
+  out.add(sample_break_times(model, 200, {1, 0, 20}, team));
+  run_splitter(out);
+  return out.bytes;
+}
+
+}  // namespace
+
+int main() {
+  const bool same = run_all(1) == run_all(3);
+  std::puts(same ? "the same bits on 1 and 3 threads" : "the threads changed a result");
+  return same ? 0 : 1;
+}

@@ -1,0 +1,62 @@
+"""Any argument gives a result or one of our errors: never a crash, and never a stranger's error."""
+
+import inspect
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+
+import dcmrank as dr
+
+pytestmark = pytest.mark.filterwarnings("ignore::dcmrank.DcmrankWarning")
+
+GRAPH = dr.as_graph([(0, 1, 2.0), (1, 2, 0.0), (2, 2, 1.0), (0, 1, 1.0)])
+MODEL = dr.Model({0: 0.5, 2: 0.5}, 1, 0.5)
+LAW = dr.limit_law(MODEL)
+ODD = (
+    st.sampled_from([None, True, -1, 0, 1, 3, 0.5, 1e-320, -1e308, 1e308, 2**64, np.nan, np.inf, 1j, "", "x", b"x", object(),
+                     [], [[]], [None], [1, [2]], {}, {0: 1}, {0: "x"}, {"x": 1}, {0, 1}, range(3), (0.5, 0.5, 0.5), [1e308] * 3, GRAPH, MODEL])
+    | arrays.arrays(
+        st.sampled_from([bool, "i1", ">i4", "u1", "f2", ">f8", "c8", "U1", "m8[s]"]).map(np.dtype),
+        st.sampled_from([(), (0,), (3,), (4,), (2, 3), (0, 3), (3, 1), (1, 1, 3)]),
+    ).map(lambda array: array[::-1] if array.ndim else array)
+)
+CALLS = {
+    "from_edges": (dr.Graph.from_edges, {"sources": [0, 1, 2], "targets": [1, 2, 2]}),
+    "as_graph": (dr.as_graph, {"obj": GRAPH}),
+    "pagerank": (dr.pagerank, {"graph": GRAPH}),
+    "rank": (dr.rank, {"graph": GRAPH, "coefficients": 0.1, "personalization": 1}),
+    "ZetaPoisson": (dr.ZetaPoisson, {"exponent": 2}),
+    "Model": (dr.Model, {"in_degree": 1, "out_degree": 1}),
+    "Model.sample": (MODEL.sample, {"n_nodes": 5}),
+    "DegreeSequence": (dr.DegreeSequence, {"in_degree": [1, 1, 1], "out_degree": [0, 1, 2]}),
+    "from_graph": (dr.DegreeSequence.from_graph, {"graph": GRAPH}),
+    "configuration_graph": (dr.configuration_graph, {"sequence": GRAPH}),
+    "couple": (dr.couple, {"sequence": GRAPH}),
+    "check_assumptions": (dr.check_assumptions, {"source": GRAPH}),
+    "limit_law": (dr.limit_law, {"source": MODEL}),
+    "sample": (LAW.sample, {"size": 3, "method": "tree", "generations": 2}),
+    "cdf": (LAW.cdf, {"x": 1}),
+    "ppf": (LAW.ppf, {"p": 1}),
+    "null_test": (dr.null_test, {"graph": GRAPH, "replicates": 3}),
+    "run_experiment": (dr.run_experiment, {"model": MODEL, "sizes": 3, "samples": 2, "generations": 1}),
+    "coupling_study": (dr.coupling_study, {"model": MODEL, "sizes": 3, "samples": 2}),
+    "sorted_mse": (dr.sorted_mse, {"x": [1, 2, 3], "y": [1, 2, 3]}),
+    "fit_tail": (dr.fit_tail, {"x": []}),
+    "read_graph": (dr.read_graph, {"path": __file__}),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+@settings(max_examples=120)
+@given(data=st.data())
+def test_one_odd_argument(name, data):
+    function, usual = CALLS[name]
+    argument = data.draw(st.sampled_from([key for key in inspect.signature(function).parameters if key != "checkpoint"]))
+    with suppress(dr.DcmrankError):
+        result = function(**usual | {argument: data.draw(ODD)})
+        assert not np.isnan(getattr(result, "scores", 0)).any()
+        assert repr(result)
