@@ -55,17 +55,27 @@ def test_rank_outputs(run):
     expected = dr.pagerank(dr.read_graph("links.csv")).to_dict()
     for name in ("r.parquet", "r.json", "r.csv"):
         run(f"rank links.csv --out {name}")
-    for rows in (parquet.read_table("r.parquet").to_pylist(), json.loads(Path("r.json").read_text()), json.loads(run("rank links.csv --json").out)["top"]):
+    for rows in (
+        parquet.read_table("r.parquet").to_pylist(),
+        json.loads(Path("r.json").read_text()),
+        json.loads(run("rank links.csv --json").out)["top"],
+    ):
         assert {row["label"]: row["score"] for row in rows} == expected
     assert '"\'=SUM(A1)"' in Path("r.csv").read_text()
     assert '"=SUM(A1)"' in run("rank links.csv --csv --raw-labels").out
     assert "after 1 passes" in run("rank links.csv --start r.csv --tol 1e-8").err
 
 
-@pytest.mark.parametrize("content", ["b\n", "label;value\r\nb;0,5\r\n", "Node\nb\n", "# seeds\nb 3\na 0\n"])
+@pytest.mark.parametrize(
+    "content", ["b\n", "label;value\r\nb;0,5\r\n", "Node\nb\n", "# seeds\nb 3\na 0\n"]
+)
 def test_rank_with_a_personalization_file(run, content):
     Path("p.txt").write_text(content, encoding="utf-16")
-    top = json.loads(run("rank links.csv --where kind=x --personalization p.txt --damping 0.5 --top 1 --json").out)["top"]
+    top = json.loads(
+        run(
+            "rank links.csv --where kind=x --personalization p.txt --damping 0.5 --top 1 --json"
+        ).out
+    )["top"]
     assert top == [{"label": "b", "score": pytest.approx(4 / 7)}]
 
 
@@ -82,14 +92,19 @@ def test_analyze(run):
 
 def test_experiment_takes_a_configuration_under_its_flags(run):
     Path("c.toml").write_text(
-        '[model]\nin_degree = { law = "poisson", mu = 1.5 }\nout_degree = { values = [1, 2], probabilities = [0.5, 0.5] }\n'
-        "damping = 0.9\n[experiment]\nsizes = [20]\nsamples = 5000\nseed = 3\n", encoding="utf-8-sig",
+        '[model]\nin_degree = { law = "poisson", mu = 1.5 }\n'
+        "out_degree = { values = [1, 2], probabilities = [0.5, 0.5] }\n"
+        "damping = 0.9\n[experiment]\nsizes = [20]\nsamples = 5000\nseed = 3\n",
+        encoding="utf-8-sig",
     )
     printed = run("experiment --config c.toml --samples 30 --damping 0.5")
     summary = json.loads(Path("results/summary.json").read_text())
     parameters = summary["parameters"]
     assert (summary["seed"], parameters["sizes"], parameters["samples"]) == (3, [20], 30)
-    assert (parameters["model"]["in_degree"], parameters["model"]["damping"]) == ("poisson(mu=1.5)", 0.5)
+    assert (parameters["model"]["in_degree"], parameters["model"]["damping"]) == (
+        "poisson(mu=1.5)",
+        0.5,
+    )
     assert "noise floor" in printed.out
     assert "published" not in printed.out
     assert len(list(Path("results").glob("*.png"))) == 2
@@ -102,12 +117,21 @@ def test_published_figures_are_marked(run):
 
 @pytest.mark.parametrize("study", ["coupling", "tail"])
 def test_the_other_studies(run, study):
-    assert "seed 1" in run(f"experiment --study {study} --sizes 50,200 --samples 20 --seed 1 --alpha 4 --beta 4").out
+    assert (
+        "seed 1"
+        in run(
+            f"experiment --study {study} --sizes 50,200 --samples 20 --seed 1 --alpha 4 --beta 4"
+        ).out
+    )
     assert Path(f"results/{study}.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_generate(run):
-    assert run("generate -n 20 --seed 1").out == run("generate -n 20 --seed 1").out != run("generate -n 20 --seed 2").out
+    assert (
+        run("generate -n 20 --seed 1").out
+        == run("generate -n 20 --seed 1").out
+        != run("generate -n 20 --seed 2").out
+    )
     Path("d.csv").write_text("Name;Out-Degree;In-Degree\nx;2;0\ny;0;1\nz;0;1\n")
     run("generate --degrees d.csv --kind simple --out g.gml")
     assert sorted(dr.read_graph("g.gml").to_networkx().edges()) == [("x", "y"), ("x", "z")]
@@ -138,7 +162,11 @@ def test_limit(run):
         ("experiment --sizes 1e12", "", "memory"),
         ("experiment --sizes ten", "", "takes numbers"),
         ("experiment --study tail --tol 1", "", "does not apply"),
-        ("experiment --config f", "[model]\ndampening = 0.5", "unknown key 'dampening'; did you mean 'damping'"),
+        (
+            "experiment --config f",
+            "[model]\ndampening = 0.5",
+            "unknown key 'dampening'; did you mean 'damping'",
+        ),
         ("experiment --config f", "samples = = 1", "line 1"),
         ("limit --config f", 'in_degree = { law = "poisson" }', "needs mu"),
         ("limit --quantiles 2", "", "probability"),
@@ -156,7 +184,9 @@ def test_bad_input_is_one_message_and_status_2(run, line, content, message):
 
 def test_a_closed_pipe_ends_quietly():
     command = [sys.executable, "-m", "dcmrank", "generate", "-n", "300000"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         process.stdout.readline()
         process.stdout.close()
         assert [line.split()[0] for line in process.stderr] == ["drew"]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from reference.graphs import counts_of, edge_counts
 
 import dcmrank as dr
 from dcmrank._files.delimited import scan
+from reference.graphs import counts_of, edge_counts
 
 CLEAN = "source,target,weight\nZoë,b c,1.5\nb c,Zoë,2\nd,d,3\n"
 EDGES = counts_of(["Zoë", "b c", "d"], ["b c", "Zoë", "d"], [1.5, 2, 3])
@@ -28,7 +28,9 @@ def test_encodings_and_line_ends(read, encoding, line_end):
         "Links of my site,,\n,,\n" + CLEAN + ",,\n",
         "# about\n% more\n" + CLEAN.replace("\nd", "\n\n# a remark\nd"),
         CLEAN.replace("source,target,weight", "FROM,To,Weight"),
-        CLEAN.replace("source,target,weight", '"src","dst","weight",note').replace("2\n", "2,hello\n"),
+        CLEAN.replace("source,target,weight", '"src","dst","weight",note').replace(
+            "2\n", "2,hello\n"
+        ),
         "weight,Target,Destination,Source\n1.5,_blank,b c,Zoë\n2,,Zoë,b c\n3,,d,d\n",
         ",a,b,weight\n0,Zoë,b c,1.5\n1,b c,Zoë,2\n2,d,d,3\n",
     ],
@@ -38,7 +40,9 @@ def test_layouts(read, text):
     assert edge_counts(read(text)) == EDGES
 
 
-@pytest.mark.parametrize("label", ["NA", "null", "007", "1e5", "-0", "+7", "%C3%85land", "#tag", "7.0"])
+@pytest.mark.parametrize(
+    "label", ["NA", "null", "007", "1e5", "-0", "+7", "%C3%85land", "#tag", "7.0"]
+)
 @pytest.mark.parametrize("delimiter", [",", "\t", " "])
 def test_labels_survive(read, label, delimiter):
     graph = read(f"{label} x\nx {label}\nx 7\n".replace(" ", delimiter))
@@ -65,14 +69,26 @@ def test_a_blank_weight_is_one_with_a_notice(read):
 @pytest.mark.parametrize(
     ("text", "options", "sources", "targets", "weights"),
     [
-        ("Source,Target,Type\n1,2,Undirected\n2,3,Directed\n3,3,Undirected\n", {}, [1, 2, 2, 3], [2, 1, 3, 3], None),
+        (
+            "Source,Target,Type\n1,2,Undirected\n2,3,Directed\n3,3,Undirected\n",
+            {},
+            [1, 2, 2, 3],
+            [2, 1, 3, 3],
+            None,
+        ),
         ("1 2\n2 2\n", {"directed": False}, [1, 2, 2], [2, 1, 2], None),
         ("# Undirected graph: x.txt\n1 2\n", {}, [1, 2], [2, 1], None),
         ("# Undirected graph: x.txt\n1 2\n", {"directed": True}, [1], [2], None),
         ("% sym posweighted\n% 1 2 2\n1  2  .5 99\n", {}, [1, 2], [2, 1], [0.5, 0.5]),
         ("% bip unweighted\n1 1\n", {}, ["a1", "b1"], ["b1", "a1"], None),
         ("a b {'weight': 2.5, 'c': 'x y'}\nb a {}\n", {}, "ab", "ba", [2.5, 1]),
-        ("Type,Source,Destination\nImage,x,y\nHyperlink,1,2\n", {"where": {"type": "Hyperlink"}}, [1], [2], None),
+        (
+            "Type,Source,Destination\nImage,x,y\nHyperlink,1,2\n",
+            {"where": {"type": "Hyperlink"}},
+            [1],
+            [2],
+            None,
+        ),
         ("x,y,z\na,b,c\n", {"source": "z", "target": 1}, "c", "a", None),
         ("source,target\n", {}, [], [], None),
     ],

@@ -6,9 +6,9 @@ import zipfile
 
 import pyarrow as pa
 import pytest
-from reference.graphs import counts_of, edge_counts
 
 import dcmrank as dr
+from reference.graphs import counts_of, edge_counts
 
 BANNER = "%%MatrixMarket matrix "
 GRAPHML = """<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -46,21 +46,41 @@ PAJEK = """% a remark
     ("text", "n_nodes", "sources", "targets", "weights"),
     [
         (BANNER + "coordinate pattern general\n% c\n3 3 2\n1 2\n\n1 2", 3, [1, 1], [2, 2], None),
-        (BANNER[1:] + "coordinate real symmetric\r2 2 2\r2 1 +1e+1\r1 1 3\r", 2, [2, 1, 1], [1, 2, 1], [10, 10, 3]),
+        (
+            BANNER[1:] + "coordinate real symmetric\r2 2 2\r2 1 +1e+1\r1 1 3\r",
+            2,
+            [2, 1, 1],
+            [1, 2, 1],
+            [10, 10, 3],
+        ),
         (BANNER + "coordinate integer skew-symmetric\n2 2 1\n2 1 4\n", 2, [2, 1], [1, 2], [4, -4]),
         (BANNER + "array real general\n2 2\n0\n5\n7\n0\n", 2, [2, 1], [1, 2], [5, 7]),
         (BANNER + "array integer symmetric\n2 2\n1\n5\n0\n", 2, [1, 2, 1], [1, 1, 2], [1, 5, 5]),
-        (PAJEK, 4, ["a b", "c", "a b", "3", "3", "3", "3"], ["c", "c", "3", "a b", "c", "c", "3"], [2.5, 1, 1, 1, 1, 1, 1]),
+        (
+            PAJEK,
+            4,
+            ["a b", "c", "a b", "3", "3", "3", "3"],
+            ["c", "c", "3", "a b", "c", "c", "3"],
+            [2.5, 1, 1, 1, 1, 1, 1],
+        ),
         ('*Vertices 2\n1 "x"\n2 "x"\n*Matrix\n0 2\n0 0\n', 2, [1], [2], [2]),
         ("*Vertices 3 1\n*Matrix\n0 1\n", 3, [1, 3], [3, 1], None),
         (GRAPHML, 3, ["a & b", "a & b", "c"], ["c", "c", "a & b"], [3, 2, 2]),
         (GML, 3, ["a & b"] * 2, ["u?x&copy=1"] * 2, [2.5, 1]),
-        ("graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]", 2, [0, 1], [1, 0], None),
+        (
+            "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]",
+            2,
+            [0, 1],
+            [1, 0],
+            None,
+        ),
         ("a b c d\nb c d\nc d\nlone\n", 5, "aaabbc", "bcdcdd", None),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_formats_are_known_by_their_content(read, text, n_nodes, sources, targets, weights, encoding):
+def test_formats_are_known_by_their_content(
+    read, text, n_nodes, sources, targets, weights, encoding
+):
     graph = read(text.encode(encoding), "data")
     assert graph.n_nodes == n_nodes
     assert edge_counts(graph) == counts_of(sources, targets, weights)
@@ -69,7 +89,10 @@ def test_formats_are_known_by_their_content(read, text, n_nodes, sources, target
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (BANNER + "coordinate real general\n2 2 2\n1 2 1\n", "2 entries are declared, but there are 1"),
+        (
+            BANNER + "coordinate real general\n2 2 2\n1 2 1\n",
+            "2 entries are declared, but there are 1",
+        ),
         (BANNER + "coordinate real general\n2 2 1\n1 2 1,5\n", "line 3"),
         (BANNER + "coordinate pattern general\n2 2 2\n1 2\n% c\n1 3\n", r"line 5 \('1 3'\)"),
         (BANNER + "coordinate pattern general\n2 3 0\n", "square"),
@@ -84,7 +107,10 @@ def test_formats_are_known_by_their_content(read, text, n_nodes, sources, target
         ("graph [" + "a [" * 1000, "nested"),
         (GRAPHML[:-20], "cut off"),
         ("<graphml>" + "<a>" * 1000, "nested"),
-        ('<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>', "not expanded"),
+        (
+            '<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>',
+            "not expanded",
+        ),
         ('<!DOCTYPE g [<!ENTITY a SYSTEM "other.txt">]><graphml>&a;</graphml>', "not expanded"),
         ('<?xml version="1.0"?><gexf/>', "gexf"),
         (b"PAR1\0\0cut", "cut off"),
@@ -104,8 +130,13 @@ def zipped(**members):
 
 @pytest.mark.parametrize(
     "pack",
-    [gzip.compress, bz2.compress, lzma.compress, lambda data: pa.compress(data, "zstd", asbytes=True),
-     lambda data: zipped(README="about", edges=data)],
+    [
+        gzip.compress,
+        bz2.compress,
+        lzma.compress,
+        lambda data: pa.compress(data, "zstd", asbytes=True),
+        lambda data: zipped(README="about", edges=data),
+    ],
 )
 def test_compression_is_known_by_content_and_a_cut_is_reported(read, pack):
     packed = pack("".join(f"{i} {i * i}\n" for i in range(5000)).encode())

@@ -7,13 +7,31 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+
+import dcmrank as dr
 from reference.graphs import edge_counts
 from reference.strategies import random_graph
 
-import dcmrank as dr
-
-TRICKY = ["NA", "007", "#a", "% b", '"', '""x"', " a ", "a,b;c|d", "\t", "a\r\nb", "*Arcs", "&amp;", "{}", "source", "\ufeffx"]
-TEXTS = st.sampled_from(TRICKY) | st.text(st.characters(exclude_categories=["Cs"], min_codepoint=1), min_size=1, max_size=5)
+TRICKY = [
+    "NA",
+    "007",
+    "#a",
+    "% b",
+    '"',
+    '""x"',
+    " a ",
+    "a,b;c|d",
+    "\t",
+    "a\r\nb",
+    "*Arcs",
+    "&amp;",
+    "{}",
+    "source",
+    "\ufeffx",
+]
+TEXTS = st.sampled_from(TRICKY) | st.text(
+    st.characters(exclude_categories=["Cs"], min_codepoint=1), min_size=1, max_size=5
+)
 SUFFIXES = [".csv", ".tsv", ".txt", ".adjlist", ".net", ".graphml", ".gml", ".parquet"]
 
 
@@ -25,7 +43,13 @@ def folder(tmp_path_factory):
 @st.composite
 def labelled_graphs(draw):
     label = draw(st.sampled_from([TEXTS, st.integers(-(2**63), 2**63 - 1)]))
-    edges = draw(st.lists(st.tuples(label, label, st.floats(allow_nan=False, allow_infinity=False)), min_size=1, max_size=8))
+    edges = draw(
+        st.lists(
+            st.tuples(label, label, st.floats(allow_nan=False, allow_infinity=False)),
+            min_size=1,
+            max_size=8,
+        )
+    )
     if label is TEXTS:
         edges.append(("word", edges[0][0], 1.0))
     return dr.as_graph(edges * draw(st.integers(1, 2)), weight=draw(st.booleans()))
@@ -45,7 +69,9 @@ def test_what_is_written_is_read_back(folder, suffix, graph):
     assert edge_counts(dr.read_graph(folder / f"graph{suffix}")) == edge_counts(graph)
 
 
-@pytest.mark.parametrize("suffix", [".csv.gz", ".txt.bz2", ".gml.xz", ".net.zst", ".parquet.zip", ".csv.zst"])
+@pytest.mark.parametrize(
+    "suffix", [".csv.gz", ".txt.bz2", ".gml.xz", ".net.zst", ".parquet.zip", ".csv.zst"]
+)
 def test_compressed(folder, suffix):
     graph = dr.as_graph([("a", "b", 0.1), ("a", "b", 0.1), ("b", "b", 2)])
     dr.write_graph(graph, folder / f"graph{suffix}")
@@ -73,7 +99,10 @@ def test_matrix_market_keeps_all_but_labels(folder):
 
 @pytest.mark.parametrize("kind", ["gml", "graphml", "pajek"])
 def test_other_libraries_read_what_we_write_and_we_theirs(folder, kind):
-    graph, path = dr.as_graph([("a b", "c", 0.5), ("a b", "c", 2.0), ("c", "d", 1e20)]), folder / "graph.data"
+    graph, path = (
+        dr.as_graph([("a b", "c", 0.5), ("a b", "c", 2.0), ("c", "d", 1e20)]),
+        folder / "graph.data",
+    )
     dr.write_graph(graph, path, format=kind)
     assert edge_counts(dr.as_graph(getattr(nx, f"read_{kind}")(path))) == edge_counts(graph)
     assert igraph.Graph.Read(str(path), format=kind).ecount() == 3
@@ -84,10 +113,21 @@ def test_other_libraries_read_what_we_write_and_we_theirs(folder, kind):
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".mtx", ".csv.gz"])
 @pytest.mark.filterwarnings("ignore::dcmrank.DcmrankWarning")
 @settings(max_examples=60)
-@given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), st.binary(max_size=3) | st.sampled_from([b'"', b"\n", b"[", b"-1"])), max_size=3))
+@given(
+    st.lists(
+        st.tuples(
+            st.floats(0, 1),
+            st.integers(0, 9),
+            st.binary(max_size=3) | st.sampled_from([b'"', b"\n", b"[", b"-1"]),
+        ),
+        max_size=3,
+    )
+)
 def test_damage_gives_a_graph_or_our_own_error(folder, suffix, damage):
     path = folder / f"damaged{suffix}"
-    dr.write_graph(dr.as_graph([("a", "b c", 1.5), ("b c", "d", 2)], weight=suffix != ".adjlist"), path)
+    dr.write_graph(
+        dr.as_graph([("a", "b c", 1.5), ("b c", "d", 2)], weight=suffix != ".adjlist"), path
+    )
     data = bytearray(path.read_bytes())
     for place, length, replacement in damage:
         data[int(place * len(data)) : int(place * len(data)) + length] = replacement

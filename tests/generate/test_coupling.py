@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import dcmrank as dr
 from reference import pairings
 from reference.laws import fits, model_a, share_is
 from reference.strategies import graphs, vectors
-
-import dcmrank as dr
 
 IN, OUT = (2, 1, 0, 3), (1, 3, 2, 0)
 
@@ -20,13 +20,19 @@ def couplings():
 
 
 def test_the_graph_is_a_uniform_pairing_and_the_root_is_uniform(couplings):
-    law = {(root, edges): count for edges, count in pairings.multigraphs(IN, OUT).items() for root in range(4)}
+    law = {
+        (root, edges): count
+        for edges, count in pairings.multigraphs(IN, OUT).items()
+        for root in range(4)
+    }
     assert fits(((one.root, pairings.edge_set(one.graph)) for one in couplings), law)
 
 
 @pytest.mark.parametrize("generation", [1, 2, 3])
 def test_offspring_are_size_biased_in_every_generation(couplings, generation):
-    nodes = np.concatenate([one.tree.node[one.tree.generation == generation] for one in couplings]).tolist()
+    nodes = np.concatenate(
+        [one.tree.node[one.tree.generation == generation] for one in couplings]
+    ).tolist()
     assert fits(nodes, {0: 1, 1: 3, 2: 2})
     assert not fits(nodes, {0: 1, 1: 1, 2: 1})
 
@@ -72,8 +78,12 @@ def test_the_ranks_agree_until_the_break_and_not_after():
     sequence, agree = model_a().sample(300, seed=1), {True: [], False: []}
     for seed in range(400):
         coupling = dr.couple(sequence, 3, start=2, seed=seed)
-        ranks = dr.rank(coupling.graph, sequence.coefficients, sequence.personalization, start=2, iterations=3)
-        agree[coupling.tau >= 3].append(ranks.scores[coupling.root] == pytest.approx(coupling.tree_rank, rel=1e-13))
+        ranks = dr.rank(
+            coupling.graph, sequence.coefficients, sequence.personalization, start=2, iterations=3
+        )
+        agree[coupling.tau >= 3].append(
+            ranks.scores[coupling.root] == pytest.approx(coupling.tree_rank, rel=1e-13)
+        )
     assert len(agree[True]) > 100
     assert all(agree[True])
     assert not all(agree[False])
@@ -83,5 +93,9 @@ def test_the_ranks_agree_until_the_break_and_not_after():
 def test_the_ranks_agree_with_weights_on_the_stubs(graph, generations, seed, data):
     sequence = dr.DegreeSequence.from_graph(graph, data.draw(vectors(graph.n_nodes, 0, 0.9)))
     coupling = dr.couple(sequence, generations, seed=seed)
-    ranks = dr.rank(coupling.graph, sequence.coefficients, sequence.personalization, iterations=generations)
-    assert coupling.tau < generations or ranks.scores[coupling.root] == pytest.approx(coupling.tree_rank)
+    ranks = dr.rank(
+        coupling.graph, sequence.coefficients, sequence.personalization, iterations=generations
+    )
+    assert coupling.tau < generations or ranks.scores[coupling.root] == pytest.approx(
+        coupling.tree_rank
+    )

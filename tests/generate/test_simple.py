@@ -2,17 +2,20 @@ from itertools import product
 
 import numpy as np
 import pytest
-from reference import pairings
-from reference.laws import fits, model_b
 
 import dcmrank as dr
+from reference import pairings
+from reference.laws import fits, model_b
 
 KINDS = pytest.mark.parametrize("kind", ["repeated", "simple"])
 
 
 def draws(degrees, kind, count):
     sequence = dr.DegreeSequence(*degrees)
-    return [pairings.edge_set(dr.configuration_graph(sequence, kind, seed=seed)) for seed in range(count)]
+    return [
+        pairings.edge_set(dr.configuration_graph(sequence, kind, seed=seed))
+        for seed in range(count)
+    ]
 
 
 @KINDS
@@ -35,7 +38,10 @@ def test_uniform_on_all_simple_graphs(kind, degrees, n_graphs):
 def test_two_triangles_that_no_switch_can_reverse(kind):
     # Every node of the first triangle points to every node of the second.
     drawn = draws(((1, 1, 1, 4, 4, 4), (4, 4, 4, 1, 1, 1)), kind, 400)
-    assert fits((((0, 1) in edges, (3, 4) in edges) for edges in drawn), dict.fromkeys(product((False, True), repeat=2), 1))
+    assert fits(
+        (((0, 1) in edges, (3, 4) in edges) for edges in drawn),
+        dict.fromkeys(product((False, True), repeat=2), 1),
+    )
 
 
 @pytest.mark.slow

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from reference import laws
 from scipy import stats
 
 import dcmrank as dr
+from reference import laws
 
 POISSON = stats.poisson(2)
 
@@ -17,7 +17,9 @@ def test_model_a(law_a):
     assert law_a.method == "lattice"
     assert law_a.error < 3e-4
     for x, above in laws.MODEL_A_TAIL.items():
-        assert law_a.sf(x) == (pytest.approx(above, abs=3e-4) if x <= 2 else pytest.approx(above, rel=0.02))
+        assert law_a.sf(x) == (
+            pytest.approx(above, abs=3e-4) if x <= 2 else pytest.approx(above, rel=0.02)
+        )
 
 
 def test_model_b():
@@ -59,7 +61,9 @@ def test_a_chain_has_a_closed_form():
 def test_a_perpetuity_has_a_closed_form():
     """With N = D = 1, zeta uniform and Q = 1, R - 1 follows Dickman's law."""
     law = dr.limit_law(dr.Model(1, 1, stats.uniform(0, 1 - 1e-9), 1))
-    assert law.cdf([1.25, 2]) == pytest.approx(np.exp(-np.euler_gamma) * np.array([0.25, 1]), abs=3e-4)
+    assert law.cdf([1.25, 2]) == pytest.approx(
+        np.exp(-np.euler_gamma) * np.array([0.25, 1]), abs=3e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,7 +72,11 @@ def test_a_perpetuity_has_a_closed_form():
         {"source": dr.Model(POISSON, POISSON, 0.5, stats.lognorm(0.5))},
         {"source": dr.Model(stats.poisson(300), stats.poisson(300))},
         {"source": laws.zeta_model(3, 0.95, alpha=4, beta=3)},
-        {"source": dr.Model({0: 0.5, 4: 0.5}, 2, stats.uniform(0, 0.9)), "root_in_degree": 3, "root_personalization": stats.expon()},
+        {
+            "source": dr.Model({0: 0.5, 4: 0.5}, 2, stats.uniform(0, 0.9)),
+            "root_in_degree": 3,
+            "root_personalization": stats.expon(),
+        },
     ],
 )
 def test_the_exact_moments_are_those_of_the_solution(options):
@@ -98,7 +106,12 @@ def test_other_models_against_independent_trees(model):
 
 def test_the_tail_that_in_degree_drives(law_a):
     tail = law_a.tail()
-    assert (tail.exponent, tail.driver, tail.kappa, tail.root_mean_degree) == (1.5, "in_degree", 1, 2)
+    assert (tail.exponent, tail.driver, tail.kappa, tail.root_mean_degree) == (
+        1.5,
+        "in_degree",
+        1,
+        2,
+    )
     assert tail.constant == pytest.approx(0.0666544, abs=1e-7)
     assert law_a.sf(1e4) == pytest.approx(tail.constant * dr.ZetaPoisson(1.5, 2).sf(1e4), rel=0.01)
     assert law_a.var() == np.inf
@@ -108,7 +121,15 @@ def test_the_tail_that_in_degree_drives(law_a):
     ("options", "driver", "kappa"),
     [
         ({"source": dr.Model(POISSON, POISSON, 0.8, stats.pareto(1.6))}, "personalization", 1),
-        ({"source": dr.Model(2, 2, 0.8, stats.pareto(1.6)), "root_in_degree": 5, "root_personalization": stats.pareto(1.6, scale=2)}, "personalization", 2**1.6),
+        (
+            {
+                "source": dr.Model(2, 2, 0.8, stats.pareto(1.6)),
+                "root_in_degree": 5,
+                "root_personalization": stats.pareto(1.6, scale=2),
+            },
+            "personalization",
+            2**1.6,
+        ),
         ({"source": laws.zeta_model(2, 0.6), "root_in_degree": 7}, "in_degree", 0),
     ],
 )

@@ -1,21 +1,27 @@
 import numpy as np
 import pytest
-from reference.laws import model_a, model_b
 from scipy import stats
 
 import dcmrank as dr
+from reference.laws import model_a, model_b
 
 
 def test_the_numbers_of_a_sequence_by_hand():
-    found = dr.check_assumptions(dr.DegreeSequence([3, 1, 0], [2, 0, 2], damping=0.6, personalization=[1, -2, 3]))
+    found = dr.check_assumptions(
+        dr.DegreeSequence([3, 1, 0], [2, 0, 2], damping=0.6, personalization=[1, -2, 3])
+    )
     numbers = found.nu1, found.nu2, found.nu3, found.nu4, found.nu5, found.mu, found.lambda_
     assert numbers == pytest.approx((4 / 3, 2, 8 / 3, 16 / 3, 0.4, 1.5, 2))
-    assert (found.rho, found.rho_joint, found.H, found.max_cd) == pytest.approx((0.45, 0.45, 2, 0.6))
+    assert (found.rho, found.rho_joint, found.H, found.max_cd) == pytest.approx(
+        (0.45, 0.45, 2, 0.6)
+    )
     assert found.flags == []
 
 
 def test_the_limits_of_a_model():
-    found = dr.check_assumptions(dr.Model(stats.poisson(2), stats.poisson(2), stats.uniform(-0.5, 1)))
+    found = dr.check_assumptions(
+        dr.Model(stats.poisson(2), stats.poisson(2), stats.uniform(-0.5, 1))
+    )
     assert (found.nu1, found.nu2, found.nu3, found.nu4, found.H) == pytest.approx((2, 4, 6, 22, 2))
     assert found.rho == pytest.approx(0.25 * (1 - np.exp(-2)), rel=1e-5)
     assert dr.check_assumptions(model_a()).rho == pytest.approx(0.3)
@@ -52,5 +58,8 @@ def test_the_iterations_of_proposition_4_2_are_enough(error):
     steps = dr.check_assumptions(sequence).iterations_needed(error, start=5)
     assert 6 * 0.85**steps <= error < 6 * 0.85 ** (steps - 1)
     graph = dr.configuration_graph(sequence, seed=1)
-    early, final = (dr.rank(graph, sequence.coefficients, 0.15, start=5, iterations=k).scores for k in (steps, None))
+    early, final = (
+        dr.rank(graph, sequence.coefficients, 0.15, start=5, iterations=k).scores
+        for k in (steps, None)
+    )
     assert np.abs(early - final).mean() <= error

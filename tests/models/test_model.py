@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from reference.laws import fits, ks_limit, model_a, share_is, zeta_model
 from scipy import special, stats
 
 import dcmrank as dr
+from reference.laws import fits, ks_limit, model_a, share_is, zeta_model
 
 POISSON = stats.poisson(2)
 
@@ -16,7 +16,9 @@ def test_zeta_poisson_is_the_convolution():
     chances = stats.poisson.pmf(counts, law.poisson_mean)
     assert law.pmf(counts) == pytest.approx(np.convolve(stats.zipf.pmf(counts, 2.5), chances)[:40])
     for x in (1e2, 1e5, 1e12):
-        assert law.sf(x) == pytest.approx(chances @ special.zeta(2.5, x + 1 - counts) / special.zeta(2.5), rel=1e-5)
+        assert law.sf(x) == pytest.approx(
+            chances @ special.zeta(2.5, x + 1 - counts) / special.zeta(2.5), rel=1e-5
+        )
 
 
 def test_draws_follow_the_law_far_into_the_tail():

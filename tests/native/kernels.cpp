@@ -60,10 +60,12 @@ void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out
   const std::vector<std::int64_t> starts{0, 1, kNodes};
   const NodeClasses classes{starts, nodes, bounds, bounds};
   const std::vector damping{0.85};
-  for (const GraphPlan plan : {GraphPlan{}, {GraphKind::kErased}, {GraphKind::kSimple, 1, &simple}}) {
+  for (const GraphPlan plan :
+       {GraphPlan{}, {GraphKind::kErased}, {GraphKind::kSimple, 1, &simple}}) {
     out.add(tally_graphs(sequence, {plan, damping, 1e-7}, classes, {1, 0, 3}, team).reaching);
   }
-  out.add(tally_trees(sequence, std::span(bounds).first(1024), 100, classes, {1, 0, 4}, team).means);
+  out.add(
+      tally_trees(sequence, std::span(bounds).first(1024), 100, classes, {1, 0, 4}, team).means);
 }
 
 // Text of the characters that matter to the splitter, in any order.
@@ -74,7 +76,8 @@ void run_splitter(Transcript& out) {
     std::vector<char> text(random.below(24));
     for (char& c : text) c = alphabet[random.below(alphabet.size())];
     const Dialect dialect{", \t"[round % 3], round % 2 == 0, 1, 3};
-    const auto wanted = round % 5 == 0 ? std::vector<std::uint32_t>() : std::vector<std::uint32_t>{0, 2};
+    const auto wanted =
+        round % 5 == 0 ? std::vector<std::uint32_t>() : std::vector<std::uint32_t>{0, 2};
     out.add(split_rows({text.data(), text.size()}, text.size(), dialect, wanted).rows.widths);
   }
 }
@@ -88,12 +91,14 @@ std::string run_all(unsigned threads) {
   const Graph paired = configuration_graph(sequence, {}, 1, team).graph;
   const Graph simple = configuration_graph(sequence, {GraphKind::kSimple, 2}, 1, team).graph;
   const std::vector<EdgeIndex> ones(kNodes, 1);
-  out.add(configuration_graph({ones, ones, {}, {}, {}}, {GraphKind::kRepeated}, 1, team).graph.sources);
+  out.add(
+      configuration_graph({ones, ones, {}, {}, {}}, {GraphKind::kRepeated}, 1, team).graph.sources);
   run_null(sequence, simple, out, team);
 
   const std::vector<double> weights(paired.n_edges(), 0.5);
   sequence.stub_weights = weights;
-  const std::array<IntegerColumn, 2> ends{Strided<NodeId>(paired.sources), Strided<NodeId>(simple.sources)};
+  const std::array<IntegerColumn, 2> ends{Strided<NodeId>(paired.sources),
+                                          Strided<NodeId>(simple.sources)};
   out.add(encode_integers(ends, team).labels);
   run_ranking(paired, out, team);
   run_ranking(build_graph(kNodes, ends[0], ends[1], weights, team), out, team);
@@ -104,7 +109,8 @@ std::string run_all(unsigned threads) {
   out.add(sample_trees(branching, {3}, 1000, 1, team));
   out.add(sample_pool(branching, {4, 1, 1 << 14, 30, {0.1, 0.1}, true}, 10'000, 1, team));
   const std::vector<std::complex<double>> points(1001, {0.5, 0.5});
-  out.add(generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
+  out.add(
+      generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
   out.add(sample_root_ranks(model, {200, {3}, 1, 1e-10, 1e9}, {1, 0, 20}, team).converged);
   out.add(sample_break_times(model, 200, {1, 0, 20}, team));
   run_splitter(out);

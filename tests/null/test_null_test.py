@@ -2,12 +2,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from reference import pairings, ranks
-from reference.laws import Z, share_is, zeta_model
-from reference.strategies import random_graph
 from scipy import stats
 
 import dcmrank as dr
+from reference import pairings, ranks
+from reference.laws import Z, share_is, zeta_model
+from reference.strategies import random_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:the resolution of")
 
@@ -21,7 +21,10 @@ def leaking(edges, damping, restart):
 
 
 @pytest.mark.parametrize("kind", ["multigraph", "erased", "repeated", "simple"])
-@pytest.mark.parametrize(("damping", "restart"), [(0.85, None), (np.array([0.3, 0.9, 0.5, 0.7]), np.array([1.0, 0, 2, 5]))])
+@pytest.mark.parametrize(
+    ("damping", "restart"),
+    [(0.85, None), (np.array([0.3, 0.9, 0.5, 0.7]), np.array([1.0, 0, 2, 5]))],
+)
 def test_against_the_list_of_all_graphs(kind, damping, restart):
     law = pairings.multigraphs(SMALL.in_degree, SMALL.out_degree)
     if kind in ("repeated", "simple"):
@@ -47,7 +50,12 @@ def test_against_the_list_of_all_graphs(kind, damping, restart):
 @pytest.mark.parametrize("damping", [0.85, 0.999])
 def test_against_a_loop_over_configuration_graphs(weighted, damping):
     graph = random_graph(25, 60, weighted)
-    null = np.array([25 * ranks.pagerank(dr.configuration_graph(graph, seed=seed), damping, None, "leak") for seed in range(1500)])
+    null = np.array(
+        [
+            25 * ranks.pagerank(dr.configuration_graph(graph, seed=seed), damping, None, "leak")
+            for seed in range(1500)
+        ]
+    )
     result = dr.null_test(graph, 1500, damping=damping, seed=1)
     # Shares, unlike means, have a known error: at high damping a rare closed cycle holds all rank.
     reached = np.mean(null >= result.observed * (1 - 1e-5), axis=0)
@@ -73,16 +81,23 @@ def test_ties_count_against_significance(kind):
 @pytest.mark.parametrize("n_nodes", [7, 30_000])
 def test_in_a_regular_graph_every_rank_is_a_tie(kind, n_nodes):
     nodes = np.arange(n_nodes)
-    graph = dr.Graph.from_edges(np.tile(nodes, 3), np.concatenate([np.roll(nodes, k) for k in (1, 2, 3)]))
+    graph = dr.Graph.from_edges(
+        np.tile(nodes, 3), np.concatenate([np.roll(nodes, k) for k in (1, 2, 3)])
+    )
     result = dr.null_test(graph, 5, kind=kind, seed=1)
     assert {*result.p_high, *result.p_low} == {1}
 
 
-@pytest.mark.parametrize("kind", ["multigraph", "simple", pytest.param("tree", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "kind", ["multigraph", "simple", pytest.param("tree", marks=pytest.mark.slow)]
+)
 def test_calibration_on_graphs_from_the_null(kind):
     sequence = zeta_model(4, 0.85, alpha=2.1).sample(300, seed=1)
     drawn = "simple" if kind == "simple" else "multigraph"
-    results = [dr.null_test(dr.configuration_graph(sequence, drawn, seed=seed), 39, kind=kind, seed=seed) for seed in range(40)]
+    results = [
+        dr.null_test(dr.configuration_graph(sequence, drawn, seed=seed), 39, kind=kind, seed=seed)
+        for seed in range(40)
+    ]
     for side in ("p_high", "p_low"):
         shares = [np.mean(getattr(result, side) <= 0.05) for result in results]
         assert np.mean(shares) <= 0.05 + Z * stats.sem(shares)
@@ -93,16 +108,24 @@ def test_calibration_on_graphs_from_the_null(kind):
 @pytest.mark.slow
 def test_false_discoveries_stay_at_their_rate_where_the_resolution_allows_them():
     sequence = zeta_model(3, 0.85, alpha=2.5).sample(60, seed=1)
-    found = [dr.null_test(dr.configuration_graph(sequence, seed=seed), 1999, seed=seed).q_high.min() <= 0.05 for seed in range(500)]
+    found = [
+        dr.null_test(dr.configuration_graph(sequence, seed=seed), 1999, seed=seed).q_high.min()
+        <= 0.05
+        for seed in range(500)
+    ]
     assert any(found)
     assert np.mean(found) <= 0.05 or share_is(found, 0.05)
 
 
 @pytest.mark.parametrize("kind", ["multigraph", "tree"])
 def test_a_link_farm_comes_out_on_top(kind):
-    sources, targets = dr.configuration_graph(zeta_model(8, 0.85).sample(5000, seed=1), seed=1).edges()
+    sources, targets = dr.configuration_graph(
+        zeta_model(8, 0.85).sample(5000, seed=1), seed=1
+    ).edges()
     helpers, page = np.arange(5001, 5021), np.full(20, 5000)
-    graph = dr.Graph.from_edges(np.concatenate([sources, helpers, page]), np.concatenate([targets, page, helpers]))
+    graph = dr.Graph.from_edges(
+        np.concatenate([sources, helpers, page]), np.concatenate([targets, page, helpers])
+    )
     result = dr.null_test(graph, kind=kind, seed=1)
     assert 5000 in [label for label, _ in result.overranked(2)]
     assert result.p_high[5000] <= 0.001
@@ -112,14 +135,23 @@ def test_a_link_farm_comes_out_on_top(kind):
 
 
 def test_pooling_resolves_below_one_over_the_replicates():
-    sources, targets = dr.configuration_graph(dr.Model(stats.poisson(3), 3).sample(3000, seed=1), seed=1).edges()
+    sources, targets = dr.configuration_graph(
+        dr.Model(stats.poisson(3), 3).sample(3000, seed=1), seed=1
+    ).edges()
     result = dr.null_test(dr.Graph.from_edges(sources, targets), 19, seed=1)
     assert result.p_high.min() < 0.005
 
 
 def test_a_result_that_resolution_limits_beyond_chance_warns():
-    farms = [(hub, helper) for hub in range(0, 5000, 100) for helper in range(hub + 1, hub + 2 + hub // 100)]
-    background = (dr.configuration_graph(dr.Model(3, 3).sample(30_000, seed=1), seed=1).edges()[end] + 10_000 for end in (0, 1))
+    farms = [
+        (hub, helper)
+        for hub in range(0, 5000, 100)
+        for helper in range(hub + 1, hub + 2 + hub // 100)
+    ]
+    background = (
+        dr.configuration_graph(dr.Model(3, 3).sample(30_000, seed=1), seed=1).edges()[end] + 10_000
+        for end in (0, 1)
+    )
     graph = [*farms, *(edge[::-1] for edge in farms), *zip(*background, strict=True)]
     with pytest.warns(dr.DcmrankWarning, match="resolution of 49 replicates"):
         dr.null_test(graph, 49, seed=1)
@@ -135,7 +167,9 @@ def test_a_simple_null_tests_the_simplified_network():
 @pytest.mark.filterwarnings("ignore:a simple null")
 def test_threads_change_no_bit(kind):
     graph = random_graph(400, 2000, weighted=True)
-    first, *others = (dr.null_test(graph, 600, kind=kind, seed=1, threads=count).to_table() for count in (1, 2, 5))
+    first, *others = (
+        dr.null_test(graph, 600, kind=kind, seed=1, threads=count).to_table() for count in (1, 2, 5)
+    )
     assert all(first.equals(other) for other in others)
 
 

@@ -18,11 +18,17 @@ ELSEWHERE = re.compile(r"pip |pytest|python bench/|cmake |build/|\.ci/run|dask |
 
 
 def examples(page):
-    return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return re.findall(
+        r"^```(python|sh|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S
+    )
 
 
-@pytest.mark.filterwarnings("ignore::dcmrank.DcmrankWarning", "ignore::ResourceWarning", "ignore:Note. conversions")
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.filterwarnings(
+    "ignore::dcmrank.DcmrankWarning", "ignore::ResourceWarning", "ignore:Note. conversions"
+)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
@@ -43,7 +49,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
 def test_links_and_named_tests_exist(page):
     text = page.read_text(encoding="utf-8")
     tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
-    assert [link for link in re.findall(r"\]\((?!http)([^)#]+)", text) if not (page.parent / link).exists()] == []
+    assert [
+        link
+        for link in re.findall(r"\]\((?!http)([^)#]+)", text)
+        if not (page.parent / link).exists()
+    ] == []
     assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []
 
 

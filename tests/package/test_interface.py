@@ -31,7 +31,9 @@ def public_members():
         if inspect.isclass(thing):
             members = dict.fromkeys(inspect.get_annotations(thing)) | dict(vars(thing))
             for key in sorted(key for key in members if not key.startswith("_")):
-                is_code = isinstance(members[key], property | staticmethod) or inspect.isfunction(members[key])
+                is_code = isinstance(members[key], property | staticmethod) or inspect.isfunction(
+                    members[key]
+                )
                 yield f"{name}.{key}", getattr(thing, key) if is_code else None
 
 
@@ -42,7 +44,12 @@ def interface():
         for name, thing in public_members()
     ]
     for name, command in typer.main.get_command(app).commands.items():
-        lines += [f"dcmrank {name} {flag}" for one in command.params for flag in one.opts + one.secondary_opts if flag[0] == "-"]
+        lines += [
+            f"dcmrank {name} {flag}"
+            for one in command.params
+            for flag in one.opts + one.secondary_opts
+            if flag[0] == "-"
+        ]
     return lines
 
 
@@ -52,7 +59,9 @@ def test_the_public_interface_is_the_pinned_one():
 
 
 def test_every_public_name_has_a_docstring():
-    assert [name for name, thing in public_members() if thing is not None and not thing.__doc__] == []
+    assert [
+        name for name, thing in public_members() if thing is not None and not thing.__doc__
+    ] == []
 
 
 def test_the_stub_lists_the_same_names():
@@ -66,7 +75,8 @@ def test_imports_point_one_way():
         (path.name, node.module)
         for path in PACKAGE.glob("_*/**/*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("dcmrank.")
+        if isinstance(node, ast.ImportFrom)
+        and node.module.startswith("dcmrank.")
         and (target := node.module.split(".")[1]) != (home := path.relative_to(PACKAGE).parts[0])
         and level[target] >= level[home]
     ]
@@ -75,6 +85,10 @@ def test_imports_point_one_way():
 
 def test_ranking_loads_no_other_library():
     script = "import sys, dcmrank; dcmrank.pagerank([(0, 1)]); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert "numpy" in loaded
-    assert not {"scipy", "pyarrow", "pandas", "networkx", "igraph", "matplotlib", "typer"} & set(loaded)
+    assert not {"scipy", "pyarrow", "pandas", "networkx", "igraph", "matplotlib", "typer"} & set(
+        loaded
+    )

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import ranks
-from reference.strategies import SIGNED, graphs, random_graph, vectors
 
 import dcmrank as dr
+from reference import ranks
+from reference.strategies import SIGNED, graphs, random_graph, vectors
 
 TOLERANCES = st.sampled_from([1e-2, 1e-6, 1e-10])
 
@@ -15,10 +15,14 @@ TOLERANCES = st.sampled_from([1e-2, 1e-6, 1e-10])
 @settings(max_examples=300)
 @given(graphs(SIGNED), TOLERANCES, st.data())
 def test_rank_with_signed_coefficients_and_personalization(graph, tol, data):
-    coefficients = data.draw(vectors(graph.n_nodes, -0.99, 0.99)) / np.maximum(ranks.strengths(graph), 0.1)
+    coefficients = data.draw(vectors(graph.n_nodes, -0.99, 0.99)) / np.maximum(
+        ranks.strengths(graph), 0.1
+    )
     own = data.draw(vectors(graph.n_nodes, -2, 2))
     result = dr.rank(graph, coefficients, own, tol=tol)
-    assert ranks.true_error(result, ranks.rank(graph, coefficients, own)) <= result.error_bound <= tol
+    assert (
+        ranks.true_error(result, ranks.rank(graph, coefficients, own)) <= result.error_bound <= tol
+    )
 
 
 @st.composite
@@ -34,16 +38,33 @@ def variants(draw):
 @given(variants(), TOLERANCES)
 def test_every_variant_of_pagerank(variant, tol):
     graph, damping, restart, dangling, start = variant
-    result = dr.pagerank(graph, damping, personalization=restart, dangling=dangling, signed=True, tol=tol, start=start)
-    assert ranks.true_error(result, ranks.pagerank(graph, damping, restart, dangling)) <= result.error_bound <= tol
+    result = dr.pagerank(
+        graph,
+        damping,
+        personalization=restart,
+        dangling=dangling,
+        signed=True,
+        tol=tol,
+        start=start,
+    )
+    assert (
+        ranks.true_error(result, ranks.pagerank(graph, damping, restart, dangling))
+        <= result.error_bound
+        <= tol
+    )
 
 
 @settings(max_examples=300)
 @given(variants(), st.integers(0, 30))
 def test_the_bound_after_given_iterations(variant, steps):
     graph, damping, restart, dangling, _ = variant
-    result = dr.pagerank(graph, damping, personalization=restart, dangling=dangling, signed=True, iterations=steps)
-    assert ranks.true_error(result, ranks.pagerank(graph, damping, restart, dangling)) <= result.error_bound
+    result = dr.pagerank(
+        graph, damping, personalization=restart, dangling=dangling, signed=True, iterations=steps
+    )
+    assert (
+        ranks.true_error(result, ranks.pagerank(graph, damping, restart, dangling))
+        <= result.error_bound
+    )
     if np.isscalar(damping):
         moves, own = ranks.surfer(graph, damping, restart, dangling)
         x = np.full(graph.n_nodes, 1 / graph.n_nodes)
@@ -82,7 +103,10 @@ def test_shapes_that_are_slow_for_the_power_iteration(shape, damping):
         "path": (nodes[:-1], nodes[1:]),
         "cycle": (np.append(nodes, nodes[0]), np.append(np.roll(nodes, 1), nodes[999])),
         "star": (np.append(hub, nodes[1:]), np.append(nodes[1:], hub)),
-        "pairs": (np.append(nodes, nodes[::3]), np.append(nodes.reshape(-1, 2)[:, ::-1], nodes[::3] // 2)),
+        "pairs": (
+            np.append(nodes, nodes[::3]),
+            np.append(nodes.reshape(-1, 2)[:, ::-1], nodes[::3] // 2),
+        ),
     }[shape]
     graph = dr.Graph.from_edges(sources, targets, n_nodes=len(nodes))
     result = dr.pagerank(graph, damping)
@@ -102,13 +126,17 @@ def test_many_vectors_equal_single_calls(count, dangling):
     assert together.scores.shape == restarts.shape
     for scores, restart in zip(together.scores, restarts, strict=True):
         single = dr.pagerank(graph, personalization=restart, dangling=dangling)
-        assert ranks.true_error(single, scores) <= single.error_bound + together.error_bound <= 2e-10
+        assert (
+            ranks.true_error(single, scores) <= single.error_bound + together.error_bound <= 2e-10
+        )
 
 
 @pytest.mark.parametrize("factor", [1e-320, 1e-200, 1e-45, 1e45, 1e200, 1e307])
 def test_the_size_of_weights_does_not_matter(factor):
     plain = random_graph(30_000, 200_000)
-    scaled = dr.Graph.from_edges(*plain.edges(), np.full(plain.n_edges, factor), n_nodes=plain.n_nodes)
+    scaled = dr.Graph.from_edges(
+        *plain.edges(), np.full(plain.n_edges, factor), n_nodes=plain.n_nodes
+    )
     assert ranks.true_error(dr.pagerank(scaled), dr.pagerank(plain).scores) <= 2e-10
 
 

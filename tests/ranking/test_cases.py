@@ -16,7 +16,11 @@ LEAK = {"dangling": "leak", "scale": "nodes"}
     ("graph", "options", "expected"),
     [
         (PATH, {}, [0.18441678, 0.34117105, 0.47441217]),
-        (dr.Graph.from_edges([0, 1], [1, 2], n_nodes=2000), {}, [0.0004994, 0.00092388, 0.00128469]),
+        (
+            dr.Graph.from_edges([0, 1], [1, 2], n_nodes=2000),
+            {},
+            [0.0004994, 0.00092388, 0.00128469],
+        ),
         ([(0, 1, 0), (1, 0, 1)], {}, [0.64912281, 0.35087719]),
         ([*PATH, (2, 0), (1, 1)], {}, [0.26592022, 0.48005598, 0.25402379]),
         (dr.Graph.from_edges([1, 3], [3, 1], n_nodes=4), LEAK, [0.15, 1, 0.15, 1]),
@@ -28,7 +32,9 @@ LEAK = {"dangling": "leak", "scale": "nodes"}
     ],
 )
 def test_known_values(graph, options, expected):
-    assert dr.pagerank(graph, **options).scores[: len(expected)] == pytest.approx(expected, abs=1e-8)
+    assert dr.pagerank(graph, **options).scores[: len(expected)] == pytest.approx(
+        expected, abs=1e-8
+    )
 
 
 @pytest.mark.parametrize("restart", [["c"], {"c"}, "c", {"c": 5}, [0, 0, 1, 0], np.array(["c"])])
@@ -39,7 +45,12 @@ def test_unreachable_nodes_have_exactly_zero(restart):
 
 def test_no_nodes():
     result = dr.pagerank([])
-    assert (result.scores.shape, result.top(), result.to_dict(), result.to_table().num_rows) == ((0,), [], {}, 0)
+    assert (result.scores.shape, result.top(), result.to_dict(), result.to_table().num_rows) == (
+        (0,),
+        [],
+        {},
+        0,
+    )
     assert dr.rank([], 0.5, 1).scores.shape == (0,)
 
 
@@ -108,15 +119,20 @@ def test_the_result_of_several_vectors():
 def test_a_start_from_a_graph_that_has_changed():
     before = dr.pagerank([("a", "b"), ("b", "a"), ("z", "a")])
     edges = [("a", "b"), ("b", "c"), ("c", "a"), ("c", "b")]
-    assert dr.pagerank(edges, start=before).scores == pytest.approx(dr.pagerank(edges).scores, abs=2e-10)
+    assert dr.pagerank(edges, start=before).scores == pytest.approx(
+        dr.pagerank(edges).scores, abs=2e-10
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "answers", "steps"), [("example-directed.e", "example-directed-PR", 2), ("dir-input", "dir-output", 14)]
+    ("name", "answers", "steps"),
+    [("example-directed.e", "example-directed-PR", 2), ("dir-input", "dir-output", 14)],
 )
 def test_ldbc(public_data, name, answers, steps):
     result = dr.pagerank(dr.read_graph(public_data / "ldbc" / name, weight=False), iterations=steps)
-    assert result.to_dict() == pytest.approx(dict(np.loadtxt(public_data / "ldbc" / answers)), rel=1e-4)
+    assert result.to_dict() == pytest.approx(
+        dict(np.loadtxt(public_data / "ldbc" / answers)), rel=1e-4
+    )
 
 
 @pytest.mark.filterwarnings("ignore:.*column 3 has no name")
@@ -126,6 +142,8 @@ def test_public_networks_give_their_known_scores_and_igraphs(public_data):
         result = dr.pagerank(graph)
         scores = {str(label): score for label, score in result.to_dict().items()}
         assert (graph.n_nodes, graph.n_edges) == (known["nodes"], known["edges"]), name
-        assert {label: scores[label] for label in known["top"]} == pytest.approx(known["top"], abs=1e-10), name
+        assert {label: scores[label] for label in known["top"]} == pytest.approx(
+            known["top"], abs=1e-10
+        ), name
         theirs = graph.to_igraph().pagerank(weights=None if graph.weights is None else "weight")
         assert np.abs(result.scores - theirs).sum() <= 1e-9, name

@@ -22,11 +22,18 @@ def calls(monkeypatch):
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"weight": None}, {"weight": "cost"}, {"personalization": {"a": 1, "unknown": 4}},
-     {"alpha": 0.5, "dangling": {2: 1}, "nstart": {"a": 3}}],
+    [
+        {},
+        {"weight": None},
+        {"weight": "cost"},
+        {"personalization": {"a": 1, "unknown": 4}},
+        {"alpha": 0.5, "dangling": {2: 1}, "nstart": {"a": 3}},
+    ],
 )
 def test_pagerank_agrees_with_networkx(kind, options, calls):
-    graph = kind([("a", 2, {"weight": 3}), (2, (1, 1)), (2, 2), ("a", 2, {"cost": 2}), ("a", "end")])
+    graph = kind(
+        [("a", 2, {"weight": 3}), (2, (1, 1)), (2, 2), ("a", 2, {"cost": 2}), ("a", "end")]
+    )
     graph.add_node("alone")
     ours = nx.pagerank(graph, backend="dcmrank", **options)
     assert len(calls) == 1
@@ -37,7 +44,9 @@ def test_pagerank_agrees_with_networkx(kind, options, calls):
 
 def test_a_cached_conversion_serves_another_weight():
     graph = nx.DiGraph([(0, 1, {"weight": 9, "cost": 1}), (0, 2, {"weight": 1, "cost": 9})])
-    first, second, plain = (nx.pagerank(graph, weight=name, backend="dcmrank") for name in ("weight", "cost", None))
+    first, second, plain = (
+        nx.pagerank(graph, weight=name, backend="dcmrank") for name in ("weight", "cost", None)
+    )
     assert first[1] == pytest.approx(second[2])
     assert first[1] > plain[1] == plain[2] > first[2]
 
@@ -55,14 +64,21 @@ def test_exceptions_are_networkxs():
 
 def test_configuration_model(monkeypatch):
     made, draw = [], backend.configuration_graph
-    monkeypatch.setattr(backend, "configuration_graph", lambda *a, **k: made.append(k) or draw(*a, **k))
-    first, again = (nx.directed_configuration_model([3, 2, 1], [1, 1, 2, 2], seed=5, backend="dcmrank") for _ in range(2))
+    monkeypatch.setattr(
+        backend, "configuration_graph", lambda *a, **k: made.append(k) or draw(*a, **k)
+    )
+    first, again = (
+        nx.directed_configuration_model([3, 2, 1], [1, 1, 2, 2], seed=5, backend="dcmrank")
+        for _ in range(2)
+    )
     assert len(made) == 2
     assert type(first) is nx.MultiDiGraph
     assert list(first.edges) == list(again.edges)
     assert [degree for _, degree in first.in_degree] == [3, 2, 1, 0]
     assert [degree for _, degree in first.out_degree] == [1, 1, 2, 2]
-    assert type(nx.directed_configuration_model([1], [1], nx.DiGraph, backend="dcmrank")) is nx.DiGraph
+    assert (
+        type(nx.directed_configuration_model([1], [1], nx.DiGraph, backend="dcmrank")) is nx.DiGraph
+    )
 
 
 def test_networkxs_own_tests_pass_through_the_backend(tmp_path):
@@ -76,10 +92,27 @@ def test_networkxs_own_tests_pass_through_the_backend(tmp_path):
         "    return solve(*arguments, **options)\n"
         "backend._pagerank = counted\n"
     )
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("NETWORKX_")}
-    command = [sys.executable, "-m", "pytest", "-p", "counting", "-p", "no:cacheprovider", "--junitxml=results.xml"]
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("NETWORKX_")
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-p",
+        "counting",
+        "-p",
+        "no:cacheprovider",
+        "--junitxml=results.xml",
+    ]
     command += ["--pyargs", "networkx.algorithms.link_analysis.tests.test_pagerank"]
-    run = subprocess.run(command, cwd=tmp_path, env=environment | {"NETWORKX_TEST_BACKEND": "dcmrank"}, capture_output=True, text=True)
+    run = subprocess.run(
+        command,
+        cwd=tmp_path,
+        env=environment | {"NETWORKX_TEST_BACKEND": "dcmrank"},
+        capture_output=True,
+        text=True,
+    )
     assert run.returncode == 0, run.stdout
     cases = list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))
     public = [case for case in cases if case.get("name").endswith("[pagerank]")]

@@ -1,4 +1,4 @@
-"""Reference values, a plain twin of the recursion, and thresholds that follow from sampling error."""
+"""Reference values, a plain twin of the recursion, and thresholds from the sampling error."""
 
 from collections import Counter
 
@@ -37,7 +37,9 @@ def fits(outcomes, chances):
         return False
     expected = np.array(list(chances.values()), float)
     observed = np.array([counts[outcome] for outcome in chances])
-    return stats.chisquare(observed, expected * observed.sum() / expected.sum()).pvalue > FALSE_ALARM
+    return (
+        stats.chisquare(observed, expected * observed.sum() / expected.sum()).pvalue > FALSE_ALARM
+    )
 
 
 def share_is(hits, chance, slack=0.0):

@@ -17,7 +17,9 @@ def stubs(degrees):
 def multigraphs(in_degree, out_degree):
     """Each multigraph, and the number of pairings that give it."""
     targets = stubs(in_degree)
-    return Counter(tuple(sorted(zip(order, targets, strict=True))) for order in permutations(stubs(out_degree)))
+    return Counter(
+        tuple(sorted(zip(order, targets, strict=True))) for order in permutations(stubs(out_degree))
+    )
 
 
 def is_simple(edges):
@@ -30,6 +32,9 @@ def simple_graphs_by_degrees(n_nodes):
     found = defaultdict(list)
     for present in product((False, True), repeat=len(pairs)):
         edges = tuple(pair for pair, there in zip(pairs, present, strict=True) if there)
-        degrees = (tuple(sum(edge[end] == node for edge in edges) for node in range(n_nodes)) for end in (1, 0))
+        degrees = (
+            tuple(sum(edge[end] == node for edge in edges) for node in range(n_nodes))
+            for end in (1, 0)
+        )
         found[tuple(degrees)].append(edges)
     return found

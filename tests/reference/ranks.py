@@ -33,10 +33,14 @@ def surfer(graph, damping, restart, dangling):
     damping, out = np.broadcast_to(damping, n), strengths(graph)
     restart = np.full(n, 1 / n) if restart is None else restart / np.sum(restart)
     if isinstance(dangling, str):
-        dangling = {"teleport": restart, "uniform": np.full(n, 1 / n), "leak": np.zeros(n)}[dangling]
+        dangling = {"teleport": restart, "uniform": np.full(n, 1 / n), "leak": np.zeros(n)}[
+            dangling
+        ]
     else:
         dangling = dangling / np.sum(dangling)
-    moves = np.where(out[:, None] > 0, adjacency(graph) / np.where(out > 0, out, 1)[:, None], dangling)
+    moves = np.where(
+        out[:, None] > 0, adjacency(graph) / np.where(out > 0, out, 1)[:, None], dangling
+    )
     return damping[:, None] * moves, (1 - damping.mean()) * restart
 
 

@@ -15,11 +15,15 @@ def graphs(draw, weights=POSITIVE):
     node = st.integers(0, n_nodes - 1)
     edges = draw(st.lists(st.tuples(node, node, weights), max_size=40))
     sources, targets, values = np.array(edges).reshape(-1, 3).T
-    return dr.Graph.from_edges(sources, targets, values if draw(st.booleans()) else None, n_nodes=n_nodes)
+    return dr.Graph.from_edges(
+        sources, targets, values if draw(st.booleans()) else None, n_nodes=n_nodes
+    )
 
 
 def vectors(size, low, high):
-    entry = st.integers(round(100 * low), round(100 * high)).map(lambda hundredths: hundredths / 100)
+    entry = st.integers(round(100 * low), round(100 * high)).map(
+        lambda hundredths: hundredths / 100
+    )
     return st.lists(entry, min_size=size, max_size=size).map(np.array)
 
 

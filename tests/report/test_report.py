@@ -6,23 +6,33 @@ import subprocess
 
 import numpy as np
 import pytest
-from reference.laws import zeta_model
 
 import dcmrank as dr
 from dcmrank._report import findings
+from reference.laws import zeta_model
 
 pytestmark = pytest.mark.filterwarnings("ignore:the resolution of")
 
-HOSTILE = ["<script>document.title='run'</script>", "=cmd|' /c calc'!A0", "$\\broken{$", "\x1b[31m[bold]", "東京"]
+HOSTILE = [
+    "<script>document.title='run'</script>",
+    "=cmd|' /c calc'!A0",
+    "$\\broken{$",
+    "\x1b[31m[bold]",
+    "東京",
+]
 
 
 @pytest.fixture(scope="module")
 def analysis():
     """Each hostile label heads a link farm, so that it is named everywhere."""
-    sources, targets = dr.configuration_graph(zeta_model(5, 0.85).sample(1500, seed=1), seed=1).edges()
+    sources, targets = dr.configuration_graph(
+        zeta_model(5, 0.85).sample(1500, seed=1), seed=1
+    ).edges()
     edges = [(f"n{source}", f"n{target}") for source, target in zip(sources, targets, strict=True)]
     farms = [(label, f"helper {i} {j}") for i, label in enumerate(HOSTILE) for j in range(20 + i)]
-    return dr.analyze(edges + farms + [edge[::-1] for edge in farms], 499, name="</title><b>", seed=1)
+    return dr.analyze(
+        edges + farms + [edge[::-1] for edge in farms], 499, name="</title><b>", seed=1
+    )
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +60,11 @@ def test_csv_guards_formulas_and_json_is_exact(analysis, folder, tmp_path):
     assert labels(folder) ^ labels(tmp_path) == {HOSTILE[1], "'" + HOSTILE[1]}
     summary = json.loads((folder / "summary.json").read_text())
     assert set(HOSTILE) <= {row["label"] for row in summary["overranked"]}
-    assert (summary["seed"], summary["version"], summary["parameters"]["replicates"]) == (1, dr.__version__, 499)
+    assert (summary["seed"], summary["version"], summary["parameters"]["replicates"]) == (
+        1,
+        dr.__version__,
+        499,
+    )
 
 
 def test_the_page_in_a_browser(folder, tmp_path):
@@ -58,16 +72,25 @@ def test_the_page_in_a_browser(folder, tmp_path):
         pytest.skip("no Chromium was found")
     probe = """<script>addEventListener("load", () => {
       const table = document.querySelector(".sortable");
-      const column = () => [...table.tBodies[0].rows].map(row => Number(row.cells[2].dataset.value));
+      const column = () => [...table.tBodies[0].rows].map(row => +row.cells[2].dataset.value);
       const sorted = [0, 1].map(() => (table.querySelectorAll("th button")[2].click(), column()));
       const widths = [...document.images].map(image => image.naturalWidth);
       const overflows = document.documentElement.scrollWidth > innerWidth;
-      document.body.textContent = JSON.stringify({sorted, widths, overflows, ran: document.title == "run"});
+      const ran = document.title == "run";
+      document.body.textContent = JSON.stringify({sorted, widths, overflows, ran});
     })</script>"""
     page = tmp_path / "probed.html"
     page.write_text((folder / "report.html").read_text(encoding="utf-8") + probe, encoding="utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", f"--user-data-dir={tmp_path}"]
-    dom = subprocess.run([browser, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120).stdout
+    flags = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-background-networking",
+        f"--user-data-dir={tmp_path}",
+    ]
+    dom = subprocess.run(
+        [browser, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
     seen = json.loads(re.search(r"<body>(\{.*\})", dom)[1])
     rising, falling = seen["sorted"]
     assert len(set(rising)) >= 5
@@ -88,7 +111,11 @@ def test_a_random_graph_is_explained_and_one_of_closed_stars_is_not():
 
 @pytest.mark.parametrize(
     ("rank", "degree", "words"),
-    [((1.4, 1.6), (1.5, 1.7), "the same tail"), ((1.1, 1.2), (1.5, 1.7), "different"), ((1, 4), (1.5, 1.7), "cannot tell")],
+    [
+        ((1.4, 1.6), (1.5, 1.7), "the same tail"),
+        ((1.1, 1.2), (1.5, 1.7), "different"),
+        ((1, 4), (1.5, 1.7), "cannot tell"),
+    ],
 )
 def test_the_verdict_on_tails_follows_the_intervals(rank, degree, words):
     fits = (dr.TailFit(sum(interval) / 2, interval, 1, 100) for interval in (rank, degree))
@@ -97,7 +124,11 @@ def test_the_verdict_on_tails_follows_the_intervals(rank, degree, words):
 
 @pytest.mark.parametrize(
     ("graph", "options"),
-    [(dr.Graph.from_edges([], [], n_nodes=1), {}), ([(0, 1), (1, 2)], {"personalization": [2]}), ([((0, 0), 1), (1, (0, 0))], {"damping": 0})],
+    [
+        (dr.Graph.from_edges([], [], n_nodes=1), {}),
+        ([(0, 1), (1, 2)], {"personalization": [2]}),
+        ([((0, 0), 1), (1, (0, 0))], {"damping": 0}),
+    ],
 )
 def test_tiny_graphs_still_give_a_report(graph, options, tmp_path):
     result = dr.analyze(graph, 9, seed=1, **options)

@@ -18,7 +18,9 @@ RUNS = {
     "null": lambda **more: dr.null_test(EDGES, 1500, **more).to_table().to_pydict(),
     "experiment": lambda **more: dr.run_experiment(None, (5, 10, 20), 20, **more).to_dict(),
     "coupling": lambda **more: dr.coupling_study(dr.Model(2, 2), (5, 10, 20), 20, **more).to_dict(),
-    "tail": lambda **more: dr.tail_study(dr.Model(dr.ZetaPoisson(5, 2), 2, 0.5), 50, 3, **more).to_dict(),
+    "tail": lambda **more: dr.tail_study(
+        dr.Model(dr.ZetaPoisson(5, 2), 2, 0.5), 50, 3, **more
+    ).to_dict(),
 }
 
 
@@ -52,7 +54,8 @@ def test_a_checkpoint_of_format_version_1(run, tmp_path):
 def test_after_a_kill(tmp_path):
     script = (
         "import os, dcmrank as dr\n"
-        f"dr.null_test({EDGES}, 1500, seed=7, checkpoint='state', progress=lambda done: done > 0.5 and os._exit(9))"
+        f"dr.null_test({EDGES}, 1500, seed=7, checkpoint='state', progress=lambda done: done > 0.5 "
+        "and os._exit(9))"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=False).returncode == 9
     assert 0 < batches_done(tmp_path / "state") < 3
@@ -61,7 +64,12 @@ def test_after_a_kill(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "reason"),
-    [({"seed": 8}, "seed"), ({"damping": 0.5}, "damping"), ({"replicates": 99}, "replicates"), ({"graph": EDGES[1:]}, "graph")],
+    [
+        ({"seed": 8}, "seed"),
+        ({"damping": 0.5}, "damping"),
+        ({"replicates": 99}, "replicates"),
+        ({"graph": EDGES[1:]}, "graph"),
+    ],
 )
 def test_the_checkpoint_of_another_run_is_refused_and_kept(change, reason, tmp_path):
     path = Path(shutil.copy(SAMPLES / "null-v1.checkpoint", tmp_path))
@@ -71,9 +79,16 @@ def test_the_checkpoint_of_another_run_is_refused_and_kept(change, reason, tmp_p
 
 
 def test_damage_is_refused_or_harmless(tmp_path):
-    whole, expected, refused = (SAMPLES / "null-v1.checkpoint").read_bytes(), RUNS["null"](seed=7), 0
+    whole, expected, refused = (
+        (SAMPLES / "null-v1.checkpoint").read_bytes(),
+        RUNS["null"](seed=7),
+        0,
+    )
     for place in np.linspace(0, len(whole) - 1, 40, dtype=int):
-        for damaged in (whole[:place], whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]):
+        for damaged in (
+            whole[:place],
+            whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :],
+        ):
             (tmp_path / "state").write_bytes(damaged)
             try:
                 assert RUNS["null"](checkpoint=tmp_path / "state") == expected

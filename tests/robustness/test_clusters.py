@@ -7,29 +7,49 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from reference.laws import model_a
-from reference.strategies import random_graph
 
 import dcmrank as dr
+from reference.laws import model_a
+from reference.strategies import random_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:the resolution of", "ignore::ResourceWarning")
 
 GRAPH = random_graph(300, 1200, weighted=True)
 JOBS = {
     "null": lambda **where: dr.null_test(GRAPH, 1500, seed=1, **where).to_table().to_pydict(),
-    "chain": lambda **where: dr.null_test([(0, 1), (1, 2), (2, 3)], 600, kind="simple", seed=1, **where).expected.tolist(),
-    "tree": lambda **where: dr.null_test(GRAPH, 600, kind="tree", seed=1, **where).expected.tolist(),
-    "experiment": lambda **where: dr.run_experiment(None, (10, 3000), 700, seed=1, **where).to_dict(),
-    "coupling": lambda **where: dr.coupling_study(model_a(), (30, 90), 5000, seed=1, **where).tau.tolist(),
-    "tail": lambda **where: dr.tail_study(dr.Model(dr.ZetaPoisson(5, 2), 2, 0.5), 500, 4, seed=1, **where).to_dict(),
-    "limit": lambda **where: dr.limit_law(GRAPH).sample(600_000, seed=1, generations=3, **where).tobytes(),
+    "chain": lambda **where: dr.null_test(
+        [(0, 1), (1, 2), (2, 3)], 600, kind="simple", seed=1, **where
+    ).expected.tolist(),
+    "tree": lambda **where: dr.null_test(
+        GRAPH, 600, kind="tree", seed=1, **where
+    ).expected.tolist(),
+    "experiment": lambda **where: dr.run_experiment(
+        None, (10, 3000), 700, seed=1, **where
+    ).to_dict(),
+    "coupling": lambda **where: dr.coupling_study(
+        model_a(), (30, 90), 5000, seed=1, **where
+    ).tau.tolist(),
+    "tail": lambda **where: dr.tail_study(
+        dr.Model(dr.ZetaPoisson(5, 2), 2, 0.5), 500, 4, seed=1, **where
+    ).to_dict(),
+    "limit": lambda **where: (
+        dr.limit_law(GRAPH).sample(600_000, seed=1, generations=3, **where).tobytes()
+    ),
 }
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(processes=True, silence_logs=50, **options) as cluster, Client(cluster) as connected:
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        LocalCluster(processes=True, silence_logs=50, **options) as cluster,
+        Client(cluster) as connected,
+    ):
         yield connected
 
 
@@ -49,7 +69,12 @@ def test_the_same_bits_on_every_executor(job, client, processes):
 
 def test_the_graph_goes_out_once(client, monkeypatch):
     sent, pack = [], dr.DegreeSequence.__reduce_ex__
-    monkeypatch.setattr(dr.DegreeSequence, "__reduce_ex__", lambda *given: sent.append(1) or pack(*given), raising=False)
+    monkeypatch.setattr(
+        dr.DegreeSequence,
+        "__reduce_ex__",
+        lambda *given: sent.append(1) or pack(*given),
+        raising=False,
+    )
     dr.null_test(GRAPH, 5000, seed=1, executor=client)
     assert len(sent) == 1
 
@@ -73,11 +98,24 @@ def test_a_worker_that_is_killed_midway(client):
 def test_the_command_line_takes_an_address(client, tmp_path, monkeypatch, capsys):
     from dcmrank._cli import app
 
-    line = ["experiment", "--sizes", "30", "--samples", "50", "--seed", "1", "--json", "--out", str(tmp_path)]
+    line = [
+        "experiment",
+        "--sizes",
+        "30",
+        "--samples",
+        "50",
+        "--seed",
+        "1",
+        "--json",
+        "--out",
+        str(tmp_path),
+    ]
     app(line, standalone_mode=False)
     local = capsys.readouterr().out
     monkeypatch.setattr("dcmrank._runs.batches._local_results", None)
-    monkeypatch.setattr("dcmrank._studies.experiment._noise_floor", lambda *_: json.loads(local)["noise_floor"])
+    monkeypatch.setattr(
+        "dcmrank._studies.experiment._noise_floor", lambda *_: json.loads(local)["noise_floor"]
+    )
     app([*line, "--scheduler", client.scheduler.address], standalone_mode=False)
     assert capsys.readouterr().out == local
 

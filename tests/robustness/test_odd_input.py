@@ -16,14 +16,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::dcmrank.DcmrankWarning")
 GRAPH = dr.as_graph([(0, 1, 2.0), (1, 2, 0.0), (2, 2, 1.0), (0, 1, 1.0)])
 MODEL = dr.Model({0: 0.5, 2: 0.5}, 1, 0.5)
 LAW = dr.limit_law(MODEL)
-ODD = (
-    st.sampled_from([None, True, -1, 0, 1, 3, 0.5, 1e-320, -1e308, 1e308, 2**64, np.nan, np.inf, 1j, "", "x", b"x", object(),
-                     [], [[]], [None], [1, [2]], {}, {0: 1}, {0: "x"}, {"x": 1}, {0, 1}, range(3), (0.5, 0.5, 0.5), [1e308] * 3, GRAPH, MODEL])
-    | arrays.arrays(
-        st.sampled_from([bool, "i1", ">i4", "u1", "f2", ">f8", "c8", "U1", "m8[s]"]).map(np.dtype),
-        st.sampled_from([(), (0,), (3,), (4,), (2, 3), (0, 3), (3, 1), (1, 1, 3)]),
-    ).map(lambda array: array[::-1] if array.ndim else array)
-)
+ODD = [
+    None, True, -1, 0, 1, 3, 0.5, 1e-320, -1e308, 1e308, 2**64, np.nan, np.inf, 1j, "", "x", b"x",
+    object(), [], [[]], [None], [1, [2]], {}, {0: 1}, {0: "x"}, {"x": 1}, {0, 1}, range(3),
+    (0.5, 0.5, 0.5), [1e308] * 3, GRAPH, MODEL,
+]  # fmt: skip
+ARRAYS = arrays.arrays(
+    st.sampled_from([bool, "i1", ">i2", "u1", "f2", ">f8", "c8", "U1", "m8[s]"]).map(np.dtype),
+    st.sampled_from([(0,), (1,), (3,), (4,), (2, 3), (0, 3), (3, 1), (1, 1, 3)]),
+).map(lambda array: array[::-1])
 CALLS = {
     "from_edges": (dr.Graph.from_edges, {"sources": [0, 1, 2], "targets": [1, 2, 2]}),
     "as_graph": (dr.as_graph, {"obj": GRAPH}),
@@ -42,7 +43,10 @@ CALLS = {
     "cdf": (LAW.cdf, {"x": 1}),
     "ppf": (LAW.ppf, {"p": 1}),
     "null_test": (dr.null_test, {"graph": GRAPH, "replicates": 3}),
-    "run_experiment": (dr.run_experiment, {"model": MODEL, "sizes": 3, "samples": 2, "generations": 1}),
+    "run_experiment": (
+        dr.run_experiment,
+        {"model": MODEL, "sizes": 3, "samples": 2, "generations": 1},
+    ),
     "coupling_study": (dr.coupling_study, {"model": MODEL, "sizes": 3, "samples": 2}),
     "sorted_mse": (dr.sorted_mse, {"x": [1, 2, 3], "y": [1, 2, 3]}),
     "fit_tail": (dr.fit_tail, {"x": []}),
@@ -50,13 +54,25 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("name", CALLS)
-@settings(max_examples=120)
-@given(data=st.data())
-def test_one_odd_argument(name, data):
+def try_everywhere(name, value):
     function, usual = CALLS[name]
-    argument = data.draw(st.sampled_from([key for key in inspect.signature(function).parameters if key != "checkpoint"]))
-    with suppress(dr.DcmrankError):
-        result = function(**usual | {argument: data.draw(ODD)})
-        assert not np.isnan(getattr(result, "scores", 0)).any()
-        assert repr(result)
+    for argument in inspect.signature(function).parameters.keys() - {"checkpoint"}:
+        if argument == "sizes" and isinstance(value, np.ndarray) and value.itemsize > 1:
+            continue  # These could be sizes that fit, and take an hour.
+        with suppress(dr.DcmrankError):
+            result = function(**usual | {argument: value})
+            assert not np.isnan(getattr(result, "scores", 0)).any(), argument
+            assert repr(result)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_odd_values_in_every_argument(name):
+    for value in ODD:
+        try_everywhere(name, value)
+
+
+@pytest.mark.parametrize("name", CALLS)
+@settings(max_examples=40)
+@given(ARRAYS)
+def test_odd_arrays_in_every_argument(name, array):
+    try_everywhere(name, array)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from reference.laws import FALSE_ALARM, model_a
 from scipy import stats
 
 import dcmrank as dr
+from reference.laws import FALSE_ALARM, model_a
 
 
 @pytest.mark.parametrize(
@@ -25,8 +25,15 @@ def test_shifted_and_discrete_tails(draw, exponent, within):
 
 @pytest.mark.parametrize(
     "sample",
-    [[], np.arange(50), np.ones(10_000), -np.arange(10_000), np.arange(10_000),
-     np.random.default_rng(1).poisson(5, 100_000), np.random.default_rng(1).exponential(size=100_000)],
+    [
+        [],
+        np.arange(50),
+        np.ones(10_000),
+        -np.arange(10_000),
+        np.arange(10_000),
+        np.random.default_rng(1).poisson(5, 100_000),
+        np.random.default_rng(1).exponential(size=100_000),
+    ],
 )
 def test_too_little_tail(sample):
     with pytest.raises(dr.InputError, match="too little tail"):
@@ -37,4 +44,6 @@ def test_too_little_tail(sample):
 def test_the_interval_covers():
     random = np.random.default_rng(1)
     intervals = [dr.fit_tail(random.pareto(1.5, 5000)).interval for _ in range(150)]
-    assert sum(low < 1.5 < high for low, high in intervals) >= stats.binom.ppf(FALSE_ALARM, 150, 0.95)
+    assert sum(low < 1.5 < high for low, high in intervals) >= stats.binom.ppf(
+        FALSE_ALARM, 150, 0.95
+    )

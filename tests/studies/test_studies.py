@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from reference import laws
 from scipy import stats
 
 import dcmrank as dr
 from dcmrank._statistics.distances import ks_distance
+from reference import laws
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,9 @@ def test_the_distances_at_the_papers_parameters(paper):
     assert [paper[n].published_mse for n in paper] == [0.2950, 0.1813, 0.0406]
     assert laws.ks_from(law, paper.limit) < laws.ks_limit(1000)
     for n, distance in {10: 0.19, 100: 0.094, 10_000: 0.023}.items():
-        assert laws.ks_from(law, paper[n].converged) == pytest.approx(distance, abs=laws.ks_limit(1000))
+        assert laws.ks_from(law, paper[n].converged) == pytest.approx(
+            distance, abs=laws.ks_limit(1000)
+        )
         assert paper[n].mse == dr.sorted_mse(paper[n].converged, paper.limit)
     low, _, high = paper.noise_floor["mse"]
     assert low < 0.036 < high
@@ -37,7 +39,12 @@ def test_the_three_ranks_belong_to_one_root(paper):
     ("model", "iterations"),
     [
         (dr.Model(stats.poisson(0.5), stats.poisson(0.5), 0.1), 10),
-        (dr.Model(stats.poisson(0.5), stats.poisson(0.5), stats.uniform(-0.1, 0.15), stats.norm(1)), 10),
+        (
+            dr.Model(
+                stats.poisson(0.5), stats.poisson(0.5), stats.uniform(-0.1, 0.15), stats.norm(1)
+            ),
+            10,
+        ),
         (dr.Model(1, 1, 0.99, stats.expon()), 3000),
     ],
 )
@@ -50,13 +57,20 @@ def test_samples_against_a_loop_over_the_public_functions():
     model, plain = laws.model_a(), []
     for seed in range(2000):
         sequence = model.sample(10, seed=seed)
-        plain.append(dr.rank(dr.configuration_graph(sequence, seed=seed), sequence.coefficients, 0.7).scores[0])
+        plain.append(
+            dr.rank(dr.configuration_graph(sequence, seed=seed), sequence.coefficients, 0.7).scores[
+                0
+            ]
+        )
     ours = dr.run_experiment(model, 10, 20_000, generations=1, seed=1)[10].converged
     assert ks_distance(ours, plain) < laws.ks_limit(2000, 20_000)
 
 
 def test_a_size_has_its_own_samples_whatever_else_runs_and_on_any_threads():
-    runs = [dr.run_experiment(None, sizes, 50, seed=1, threads=count) for sizes, count in (([300], 1), ([300, 20], 2), ([300], 5))]
+    runs = [
+        dr.run_experiment(None, sizes, 50, seed=1, threads=count)
+        for sizes, count in (([300], 1), ([300, 20], 2), ([300], 5))
+    ]
     for other in runs[1:]:
         assert np.array_equal(other[300].converged, runs[0][300].converged)
         assert np.array_equal(other.limit, runs[0].limit)
@@ -85,11 +99,15 @@ def test_tau_from_the_stopped_exploration_has_the_law_of_the_full_one():
     model = dr.Model(stats.poisson(1.5), stats.poisson(1.5))
     stopped = dr.coupling_study(model, 50, 20_000, seed=1).tau.ravel()
     full = dr.run_experiment(model, 50, 20_000, generations=1, seed=1)[50].tau
-    assert ks_distance(np.minimum(stopped, 99), np.minimum(full, 99)) < laws.ks_limit(20_000, 20_000)
+    assert ks_distance(np.minimum(stopped, 99), np.minimum(full, 99)) < laws.ks_limit(
+        20_000, 20_000
+    )
 
 
 def test_the_three_routes_to_the_tail_meet():
     study = dr.tail_study(sizes=200_000, samples=5, seed=1)
     at = np.searchsorted(study.x, 20)
-    assert study.simulated[0, at] == pytest.approx(study.limit[at], rel=laws.Z / np.sqrt(1e6 * study.limit[at]))
+    assert study.simulated[0, at] == pytest.approx(
+        study.limit[at], rel=laws.Z / np.sqrt(1e6 * study.limit[at])
+    )
     assert study.asymptote[-1] == pytest.approx(study.limit[-1], rel=0.02)

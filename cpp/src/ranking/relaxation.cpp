@@ -12,6 +12,8 @@ namespace {
 
 // Mixing is given up after this many sweeps that did not gain what plain sweeps are sure to gain.
 constexpr std::int64_t kPatience = 40;
+// While each sweep shrinks the step at least so much, mixing costs more than it gains.
+constexpr double kBriskRate = 0.3;
 
 // What the next point is made of, besides the last result.
 template <class Real, std::size_t Width>
@@ -143,8 +145,8 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
   }
   mixture.direction = balance_ == Balance::kAlongDirection ? direction_.data() : last;
   std::ranges::copy(balancing_shift(weights), mixture.shift.begin());
-  place_ = (place_ + 1) % kHistory;
-  n_filled_ = std::min(n_filled_ + 1, kHistory);
+  place_ = remember_ ? (place_ + 1) % kHistory : 0;
+  n_filled_ = remember_ ? std::min(n_filled_ + 1, kHistory) : 1;
   team_.run(layout_.chunks.size(), [&](std::size_t index) {
     mix_rows(layout_.chunks[index], mixture, last, layout_.gains.data(), steps_[place_].data(),
              table_.data() + right_side_.size());
@@ -178,17 +180,21 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
       const double allowed = std::max(goal.residual[lane], relative * measures[kNorm][lane]);
       if (measures[kStep][lane] > 0)
         excess = std::max(excess, goal.residual_per_step * measures[kStep][lane] / allowed);
+    }
+    remember_ |= goal.mix && excess > kBriskRate * least_excess;
+    for (std::size_t lane = 0; lane < Width && remember_; ++lane) {
       std::array<double, kHistory> products;
       for (std::size_t place = 0; place < kHistory; ++place)
         products[place] = measures[place][lane];
       history[lane].record(products);
-      if (goal.mix) weights[lane] = history[lane].best_weights();
+      weights[lane] = history[lane].best_weights();
     }
     outcome.reached = outcome.usable && excess <= 1;
     if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps)
       break;
     // The balance is itself rounded, and would keep the steps from falling below that noise.
-    const bool near_noise = measures[kStep][0] * (1 - s) < 64 * std::numeric_limits<Real>::epsilon() * measures[kNorm][0];
+    const bool near_noise = measures[kStep][0] * (1 - s) <
+                            64 * std::numeric_limits<Real>::epsilon() * measures[kNorm][0];
     if (near_noise && excess > 0.8 * least_excess) balance_ = Balance::kNone;
     least_excess = std::min(least_excess, excess);
     if (goal.mix && outcome.sweeps % kPatience == 0) {

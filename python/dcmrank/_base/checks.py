@@ -16,6 +16,7 @@ Integers = NDArray[np.int64]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 _LARGEST_INTEGER = 2**63 - 1
+_LARGEST_RANK = 1e100
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 
@@ -57,6 +58,20 @@ def as_number(value: Any, name: str) -> float:
     if not math.isfinite(number):
         raise InputError(f"{name} must be finite, not {_spelled(number)}")
     return number
+
+
+def as_rank(value: Any, name: str) -> float:
+    """A number whose sums and squares stay within double precision."""
+    if abs(number := as_number(value, name)) > _LARGEST_RANK:
+        raise InputError(f"{name} must be at most {_LARGEST_RANK:g} in size, not {number:g}")
+    return number
+
+
+def as_switch(value: object, name: str) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
 
 
 def as_choice(value: object, name: str, choices: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from dcmrank._base.checks import as_count, shown
+from dcmrank._base.checks import as_count, as_switch, shown
 from dcmrank._base.errors import InputError
 
 Choice = str | int
@@ -79,9 +79,7 @@ def as_column(value: object, name: str) -> Choice:
 
 def as_flag(value: object, name: str) -> bool | None:
     """True, False or None."""
-    if value is not None and repr(value) not in ("True", "False", "np.True_", "np.False_"):
-        raise InputError(f"{name} must be True, False or None, not {shown(value)}")
-    return None if value is None else bool(value)
+    return None if value is None else as_switch(value, name)
 
 
 def as_conditions(where: object) -> dict[Choice, str]:

@@ -56,7 +56,11 @@ class Source:
 
 def open_source(path: PathLike, member: str | None = None) -> Source:
     """Read a file, or standard input for "-". Compression is recognised by content."""
-    source = _read_input() if path == "-" else _read_file(as_path(path, "path"))
+    source = (
+        _read_input()
+        if isinstance(path, str) and path == "-"
+        else _read_file(as_path(path, "path"))
+    )
     unused_member = member
     for _ in range(MAX_LAYERS + 1):
         if match := _COMPRESSED.match(source.data):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Integers, as_count, as_number
+from dcmrank._base.checks import Integers, as_count, as_rank
 from dcmrank._base.resources import available_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._generate.configuration import RandomGraph, random_graph, require_room
@@ -78,7 +78,7 @@ def couple(
     sequence, seed = as_sequence(sequence), resolve_seed(seed)
     if generations is None:
         generations = default_generations(sequence.n_nodes)
-    generations, start = as_count(generations, "generations"), as_number(start, "start")
+    generations, start = as_count(generations, "generations"), as_rank(start, "start")
     require_room(sequence, "multigraph", extra_per_edge=16)
     csr, parent, generation, node, rank, tau = _core.generate.couple(
         sequence,

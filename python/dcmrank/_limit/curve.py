@@ -52,7 +52,8 @@ class Curve:
 
     def sf(self, x: Floats) -> Floats:
         """P(R > x)."""
-        reach = np.where(x > 0, x * (1 + _ROUNDING), x * (1 - _ROUNDING))
+        with np.errstate(over="ignore"):
+            reach = x * (1 + np.sign(x) * _ROUNDING)
         after = np.searchsorted(self.knots, reach, side="right")
         left, right = np.maximum(after - 1, 0), np.minimum(after, len(self.knots) - 1)
         result = _between(x, self.knots, self.above, left, right)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dcmrank._base.checks import Floats, as_choice, as_count, as_number
+from dcmrank._base.checks import Floats, as_choice, as_count, as_number, as_rank
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
@@ -109,7 +109,7 @@ class LimitLaw:
         else:
             depth = as_count(generations, "generations", maximum=MOST_GENERATIONS)
             plan = Sampling(self._form, method, depth, 1.0, seed)
-        first = plan.start if start is None else as_number(start, "start")
+        first = plan.start if start is None else as_rank(start, "start")
         plan = replace(plan, start=first, max_nodes=as_number(max_nodes, "max_nodes"))
         with tracking(progress, "Sampling the limit") as report:
             return plan.draw(size, self._threads if threads is None else threads, executor, report)

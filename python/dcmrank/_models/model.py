@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from dcmrank import _core
-from dcmrank._base.checks import as_count, as_number
+from dcmrank._base.checks import as_count, as_number, as_rank
 from dcmrank._base.errors import InputError, LimitError, warn
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
@@ -54,6 +54,7 @@ class Model:
         self._personalization = real_law(
             personalization, "personalization", stated.get("personalization")
         )
+        as_rank(self._personalization.mean, "the mean of personalization")
         self._stated = stated
         self._kappa0 = min(
             _concentration(self._in_degree, "in_degree"),

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers, as_integers, frozen, per_node
+from dcmrank._base.checks import Floats, Integers, as_integers, as_rank, frozen, per_node
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import resolve_threads
 from dcmrank._graphs.convert import as_graph
@@ -60,6 +60,7 @@ class DegreeSequence:
             shares = per_node(coefficients, "coefficients", n_nodes).copy()
         own = 1 - zeta.mean() if personalization is None else personalization
         attributes = inward, outward, shares, per_node(own, "personalization", n_nodes).copy()
+        as_rank(np.abs(attributes[3]).max(), "personalization")
         self._hold(attributes, Labels(n_nodes), contraction(shares, outward))
 
     @staticmethod

@@ -150,7 +150,11 @@ def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[s
     fixed = plan.sequence.in_degree == 0
     expected, lower, upper = (
         np.where(fixed, observed, classes.by_node(per_class))
-        for per_class in (state["sums"] / plan.count, examples[:, outside - 1], examples[:, -outside])
+        for per_class in (
+            state["sums"] / plan.count,
+            examples[:, outside - 1],
+            examples[:, -outside],
+        )
     )
     ratio = np.divide(
         observed, expected, out=np.where(observed > 0, np.inf, 1.0), where=expected > 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank._base.checks import Floats, as_choice, as_count
+from dcmrank._base.checks import Floats, as_choice, as_count, as_switch
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
@@ -64,7 +64,7 @@ def pagerank(
     labels = graph._labels
     zeta = as_damping(damping, labels)
     total = 1 if as_choice(scale, "scale", ("probability", "nodes")) != "nodes" else len(labels)
-    if not signed:
+    if not as_switch(signed, "signed"):
         require_nonnegative(graph, _SIGNED_ADVICE)
     nonnegative = not signed or graph.weights is None or bool(graph.weights.min() >= 0)
     if personalization is not None:

@@ -127,7 +127,7 @@ def _as_labels(given: Any, labels: Labels, name: str) -> list[Any] | None:
     if isinstance(given, str):
         return [given]
     if isinstance(given, Set) or (isinstance(given, np.ndarray) and given.dtype.kind == "U"):
-        return list(given)
+        return list(np.atleast_1d(given) if isinstance(given, np.ndarray) else given)
     if not isinstance(given, list | tuple | range):
         return None
     if not all(isinstance(entry, numbers.Real | np.bool_) for entry in given):

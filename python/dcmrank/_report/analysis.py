@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 FILES = ("report.html", "nodes.csv", "distribution.png", "summary.json")
 _LIMIT_SAMPLES = 1 << 19
 _EFFORTS = (9999, 4999, 1999, 999, 499, 199)
-# In edges and nodes visited: some ten seconds on two cores.
+# In edges and nodes visited: 10 to 20 seconds on two cores.
 _BUDGET = 1.5e9
 _SMALL_GRAPH = 1000
 

@@ -70,22 +70,27 @@ def _outliers(analysis: "Analysis", high: bool) -> Finding:
     null, side = analysis.null, "higher" if high else "lower"
     count = int(np.sum((null.q_high if high else null.q_low) <= LEVEL))
     open_cases = int(np.sum(null.unresolved & ((null.p_high < null.p_low) == high)))
-    who = (
-        f"{count:,} nodes rank"
-        if count > 1
-        else "One node ranks"
-        if count
-        else "No node is shown to rank"
-    )
     detail = f"The false discovery rate is {LEVEL:.0%}."
-    if open_cases:
-        detail += (
-            f" Beyond every random graph, but needing more replicates to decide: {open_cases:,}."
+    if count:
+        headline = f"{_nodes_rank(count)} {side} than degrees explain."
+        if open_cases:
+            detail += f" Beyond every replicate, but needing more to decide: {open_cases:,} others."
+    elif open_cases:
+        headline = f"{_nodes_rank(open_cases)} {side} than in every random graph."
+        detail = (
+            f"Among so many nodes, {null.replicates:,} replicates are too few to confirm that at "
+            f"a false discovery rate of {LEVEL:.0%}."
         )
+    else:
+        headline = f"No node is shown to rank {side} than degrees explain."
     if named := null.overranked(3) if high else null.underranked(3):
         listed = ", ".join(
-            f"{printable(label, 60)} ({ratio:.3g} times its expected rank)"
+            f"{printable(label, 60)} ({ratio:,.{2 if ratio < 100 else 0}f})"
             for label, ratio in named
         )
-        detail += f" Furthest out: {listed}."
-    return f"{who} {side} than degrees explain.", detail
+        detail += f" Furthest out, with observed over expected: {listed}."
+    return headline, detail
+
+
+def _nodes_rank(count: int) -> str:
+    return "One node ranks" if count == 1 else f"{count:,} nodes rank"

@@ -132,7 +132,11 @@ def _bins(sample: Floats) -> tuple[Floats, Floats]:
     """Rising edges, and the number of values above each, which thins out geometrically."""
     if len(sample) < 2 * _FEWEST_IN_TAIL:
         return np.zeros(0), np.zeros(0)
-    wanted = len(sample) / 2 * _THINNING ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / _THINNING))
+    wanted = (
+        len(sample)
+        / 2
+        * _THINNING ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / _THINNING))
+    )
     edges = sample[len(sample) - 1 - wanted.astype(int)]
     above = len(sample) - np.searchsorted(sample, edges * (1 + ROUNDING_NOISE), side="right")
     kept = (np.diff(above, prepend=len(sample) + 1) < 0) & (above >= _FEWEST_IN_BIN)

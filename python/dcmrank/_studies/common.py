@@ -1,6 +1,6 @@
 """What the studies share: the paper's model, sizes, and replicates in batches."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,7 +35,7 @@ def as_model(model: Any) -> Model:
 
 def as_sizes(sizes: Any, bytes_per_node: float, threads: int | None) -> tuple[int, ...]:
     """Distinct, rising numbers of nodes, of which the largest fits in memory."""
-    given = sizes if isinstance(sizes, Iterable) and not isinstance(sizes, str) else [sizes]
+    given = sizes if np.iterable(sizes) and not isinstance(sizes, str) else [sizes]
     counts = sorted({as_count(size, "a size", minimum=1) for size in given})
     if not counts:
         raise InputError("sizes must hold at least one number of nodes")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, as_count, as_number, shown
+from dcmrank._base.checks import Floats, as_count, as_rank, shown
 from dcmrank._base.errors import LimitError, UnknownLabelError, warn
 from dcmrank._base.output import PathLike, to_json
 from dcmrank._base.progress import Progress, Report, portion, tracking
@@ -135,7 +135,7 @@ def run_experiment(
     """
     model, seed = as_model(model), resume_seed(seed, checkpoint)
     sizes = as_sizes(sizes, 200 + 24 * model.mean_degree, threads)
-    samples, start = as_count(samples, "samples", minimum=2), as_number(start, "start")
+    samples, start = as_count(samples, "samples", minimum=2), as_rank(start, "start")
     generations = as_count(generations, "generations", maximum=MOST_GENERATIONS)
     if iterations is not None:
         iterations = as_count(iterations, "iterations", maximum=MOST_GENERATIONS)

@@ -73,6 +73,7 @@ class Relaxation {
   // Each holds the point that a sweep starts from, and after the sweep the step that it made.
   std::array<Buffer<Real>, kHistory> steps_;
   std::vector<Measures> chunk_measures_;
+  bool remember_ = false;  // whether earlier sweeps are kept and mixed in
   Balance balance_ = Balance::kNone;
   Lanes<Width> entering_{};
   Lanes<Width> direction_leak_{};
