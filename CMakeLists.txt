@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(dcmrank LANGUAGES CXX)
 
-option(DCMRANK_PYTHON "Build the Python module" ${SKBUILD})
+option(DCMRANK_PYTHON "Build the Python module" OFF)
 option(DCMRANK_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
 option(DCMRANK_NATIVE_TESTS "Build the program that the sanitizers watch" OFF)
 option(DCMRANK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)

@@ -67,7 +67,14 @@ def test_rank_outputs(run):
 
 
 @pytest.mark.parametrize(
-    "content", ["b\n", "label;value\r\nb;0,5\r\n", "Node\nb\n", "# seeds\nb 3\na 0\n"]
+    "content",
+    [
+        "b\n",
+        "label;value\r\nb;0,5\r\n",
+        "Node\nb\n",
+        "Weight,ID,note\n2,b,x\n",
+        "# seeds\nb 3\na 0\n",
+    ],
 )
 def test_rank_with_a_personalization_file(run, content):
     Path("p.txt").write_text(content, encoding="utf-16")

@@ -54,6 +54,11 @@ def test_integers_of_any_size(read):
     assert read("10 9\n").labels.dtype == np.int64
 
 
+def test_ids_that_were_partly_written_as_floats_give_a_notice(read):
+    with pytest.warns(dr.DcmrankWarning, match=r"2 and 2\.0"):
+        assert read("1,2.0\n2,3.0\n").n_nodes == 4
+
+
 def test_an_unnamed_column_is_used_only_on_request(read):
     with pytest.warns(dr.DcmrankWarning, match="column 3 has no name.*weight=3"):
         assert read("1 2 1700000000\n").weights is None

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -60,18 +61,22 @@ def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
 
 
 def read_node_values(path: PathLike, labels: Labels, *, complete: bool = False) -> Floats:
-    """A row of values for each column after the labels. Labels alone get 1, and others 0."""
+    """A row of values for each column of values. Labels alone get 1, and other nodes 0."""
     layout = _value_layout(path, labels)
-    values = np.zeros((max(layout.width - 1, 1), len(labels)))
-    numbers = [cells.Numbers("the value", layout.dialect.delimiter) for _ in range(1, layout.width)]
+    names = layout.names or []
+    label = _find(names, _LABEL) or 0
+    others = [position for position in range(layout.width) if position != label]
+    columns = [at for at in others if _find(names[at : at + 1], _VALUE) is not None] or others
+    values = np.zeros((max(len(columns), 1), len(labels)))
+    numbers = [cells.Numbers("the value", layout.dialect.delimiter) for _ in columns]
     nodes: dict[int, None] = {}
-    for block in layout.blocks(range(layout.width), 1):
-        for row, name in enumerate(cells.as_text(block.columns[0]).to_pylist()):
+    for block in layout.blocks([label, *columns], 1):
+        for row, name in enumerate(cells.as_text(block.columns[label]).to_pylist()):
             if (node := _node(name, labels)) is None or node in nodes:
                 problem = "is listed twice" if node is not None else "is not the label of a node"
                 raise block.error(row, f"{shown(name)} {problem}")
             nodes[node] = None
-        for position, column in enumerate(numbers, start=1):
+        for position, column in zip(columns, numbers, strict=True):
             column.add(block.columns[position], block.error)
     if complete and len(nodes) < len(labels):
         missing = next(node for node in range(len(labels)) if node not in nodes)
@@ -84,9 +89,8 @@ def read_node_values(path: PathLike, labels: Labels, *, complete: bool = False) 
 
 def _value_layout(path: PathLike, labels: Labels) -> Layout:
     def is_header(fields: list[str]) -> bool:
-        if _node(fields[0], labels) is not None if fields else True:
-            return False
-        return _find(fields[:1], _LABEL) is not None or _find(fields[1:2], _VALUE) is not None
+        named = _find(fields, _LABEL) is not None or _find(fields[1:], _VALUE) is not None
+        return named and _node(fields[0], labels) is None
 
     text = decode(open_source(path))
     sample = take_sample(text, None, is_header)
@@ -102,8 +106,13 @@ def _value_layout(path: PathLike, labels: Labels) -> Layout:
 
 
 def _node(name: str, labels: Labels) -> int | None:
-    """Also under the apostrophe that guards a label in our own CSV files."""
-    spellings: list[Any] = [name, name.removeprefix("'")]
+    """Also with accents encoded otherwise, or under the apostrophe of our own CSV files."""
+    spellings: list[Any] = [
+        name,
+        name.removeprefix("'"),
+        normalize("NFC", name),
+        normalize("NFD", name),
+    ]
     if cells.PLAIN_INTEGER.fullmatch(name):
         spellings.insert(0, int(name))
     for spelling in spellings:

@@ -22,7 +22,7 @@ struct BufferAllocator {
 
   T* allocate(std::size_t count) { return static_cast<T*>(allocate_buffer(count * sizeof(T))); }
   void deallocate(T* memory, std::size_t count) noexcept {
-    release_buffer(memory, count * sizeof(T));
+    release_buffer(static_cast<void*>(memory), count * sizeof(T));
   }
 
   template <class Element, class... Arguments>

@@ -30,9 +30,8 @@ inline void prefetch([[maybe_unused]] const void* address) {
 // The address may pass the end of the array, which a prefetch ignores.
 inline void prefetch_stream([[maybe_unused]] const void* position) {
 #if defined(__GNUC__)
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(position) + 1024), 0, 0);
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(position) + 1024;
+  __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 0);  // NOLINT(*-no-int-to-ptr)
 #endif
 }
 
@@ -40,7 +39,7 @@ inline void prefetch_stream([[maybe_unused]] const void* position) {
 // reorder a sum, unpack them again one by one.
 inline void keep_rounds_apart() {
 #if defined(__GNUC__)
-  __asm__ volatile("");
+  __asm__ volatile("");  // NOLINT(*-no-assembler): it holds no instruction
 #endif
 }
 

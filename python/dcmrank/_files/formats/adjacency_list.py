@@ -5,6 +5,7 @@ from typing import IO
 
 import numpy as np
 
+from dcmrank._base.errors import InputError
 from dcmrank._files.assemble import Edges, Reading, assemble, number_labels
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.layout import Sample
@@ -35,6 +36,8 @@ def read(sample: Sample, options: Options) -> Reading:
         sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH
     )
     rows = sample.rows[1:] if options.header else sample.rows
+    if not rows and not sample.comments:
+        raise InputError(f"{text.name} is empty: it has no rows")
     has_attributes = b" {" in text.data and b'"{' not in text.data
     sources, targets, declared = [], [], []
     for block in scan(
@@ -63,6 +66,7 @@ def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     """A name is quoted only where it must be."""
     quoted = np.array(list(map(_quoted, names)), dtype=object)
     sources, targets = graph.edges()
+    stream.write(b"# Each line has a node, and then those that it points to.\n")
     neighbours = quoted[targets[np.argsort(sources, kind="stable")]]
     for name, end, degree in zip(
         quoted, np.cumsum(graph.out_degree), graph.out_degree, strict=True
