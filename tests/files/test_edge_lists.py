@@ -59,6 +59,20 @@ def test_ids_that_were_partly_written_as_floats_give_a_notice(read):
         assert read("1,2.0\n2,3.0\n").n_nodes == 4
 
 
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("user,follows\nann,bob\nbob,cy\n", "line 1.*header=True"),
+        ("#two words\na b\nb c\n", "line 1.*header=True"),
+        ("who,whom\n" + "a,b\n" * 40, "line 1.*header=True"),
+        ("source target\n1 2\nsource target\n2 3\n", "header comes again"),
+    ],
+)
+def test_a_line_that_may_be_no_edge_gives_a_notice(read, text, doubt):
+    with pytest.warns(dr.DcmrankWarning, match=doubt):
+        assert read(text).n_edges >= 3
+
+
 def test_an_unnamed_column_is_used_only_on_request(read):
     with pytest.warns(dr.DcmrankWarning, match="column 3 has no name.*weight=3"):
         assert read("1 2 1700000000\n").weights is None

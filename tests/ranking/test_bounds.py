@@ -117,6 +117,18 @@ def test_shapes_that_are_slow_for_the_power_iteration(shape, damping):
         assert result.iterations <= 20
 
 
+@pytest.mark.parametrize("steps", [(0, 1), (1, 2)])
+def test_thick_cycles_are_no_slow_case(steps):
+    nodes = np.random.default_rng(1).permutation(40_000)
+    graph = dr.Graph.from_edges(
+        np.tile(nodes, 2), np.concatenate([np.roll(nodes, k) for k in steps])
+    )
+    result = dr.pagerank(graph, 0.99, personalization={5: 1}, dangling="leak")
+    # The power iteration needs 2,700.
+    assert result.iterations < 270
+    assert result.scores.sum() == pytest.approx(1, abs=1e-10)
+
+
 @pytest.mark.parametrize("count", [1, 3, 8, 13])
 @pytest.mark.parametrize("dangling", ["teleport", "uniform", "leak"])
 def test_many_vectors_equal_single_calls(count, dangling):

@@ -113,7 +113,7 @@ Buffer<double> weight_into_core(const RankMatrix& matrix, const Peeling& peeling
 
 }  // namespace
 
-SweepOrder order_nodes(const RankMatrix& matrix, Team& team) {
+SweepOrder order_nodes(const RankMatrix& matrix, Team& team, bool depth_first) {
   const Graph& graph = matrix.graph;
   Peeling peeling = peel(graph, team);
   const std::size_t n_tasks = Team::range_count(graph.n_nodes(), kNodesPerTask);
@@ -131,7 +131,8 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team) {
   SweepOrder order{{}, std::move(peeling.downstream)};
   const bool chains = static_cast<double>(std::reduce(edges.begin(), edges.end())) <
                       kEdgesPerNodeOfChains * static_cast<double>(starts.back());
-  if (chains) {
+  order.depth_first = depth_first || chains;
+  if (order.depth_first) {
     order.core = depth_first_order(graph, peeling, team);
     order.schedule = make_schedule(graph, order.core, true, team);
     return order;

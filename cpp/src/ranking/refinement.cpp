@@ -21,6 +21,10 @@ constexpr double kLargestNormForFloat = 0.9995;
 // Aim a little below the tolerance, so that rounding does not cost one more round.
 constexpr double kAim = 0.9;
 constexpr double kCaution = 1.3;
+// The power iteration has pace 1. Mixed sweeps reach 2 or more, unless their order is wrong.
+constexpr double kPaceOfGoodOrder = 1.7;
+// A graph this thin that has not converged by the first review is made of long paths.
+constexpr std::size_t kEdgesPerRowOfThin = 3;
 
 template <std::size_t Width>
 class Refinement {
@@ -111,10 +115,17 @@ class Refinement {
 
   template <class Real>
   void improve(std::optional<Layout<Real>>& layout, bool mix) {
-    if (converged()) return;
-    if (!layout) layout = make_layout<Real>(matrix_, preparation_.order, team_);
-    Relaxation<Real, Width> relaxation(*layout, team_);
-    while (!converged() && correct(*layout, relaxation, mix)) {
+    while (!converged()) {
+      if (!layout) layout = make_layout<Real>(matrix_, preparation_.order, team_);
+      Relaxation<Real, Width> relaxation(*layout, team_);
+      while (!converged() && correct(*layout, relaxation, mix)) {
+      }
+      if (converged() || !std::exchange(stalled_, false) || preparation_.order.depth_first) return;
+      // Rank is crawling along long paths, which one sweep in their own order would cover.
+      preparation_.single_precision.reset();
+      preparation_.double_precision.reset();
+      preparation_.order = order_nodes(matrix_, team_, true);
+      core_ = preparation_.order.core;
     }
   }
 
@@ -123,8 +134,10 @@ class Refinement {
   bool correct(const Layout<Real>& layout, Relaxation<Real, Width>& relaxation, bool mix) {
     const auto before = certificates_;
     const double allowed = tol_ * (1 - matrix_.norm);
-    RelaxationGoal<Width> goal{matrix_.norm, residual_per_step_, {}, kAim * allowed,
-                               mix,          Balance::kNone};
+    const bool thin = layout.slots.size() <= kEdgesPerRowOfThin * layout.n_rows();
+    const double pace = preparation_.order.depth_first ? 1 : thin ? HUGE_VAL : kPaceOfGoodOrder;
+    RelaxationGoal<Width> goal{matrix_.norm, residual_per_step_, {},  kAim * allowed,
+                               mix,          Balance::kNone,     pace};
     if (mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0) {
       goal.balance = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
     }
@@ -175,6 +188,8 @@ class Refinement {
         Width == 1 && outcome.reached && residual_per_step_ == matrix_.norm && seen > 0;
     residual_per_step_ = trusted ? std::min(kCaution * seen, matrix_.norm) : matrix_.norm;
 
+    stalled_ = outcome.stalled;
+    if (stalled_ && !preparation_.order.depth_first) return false;
     const double expected_gain = outcome.reached || !mix ? 0.7 : 0.01;
     for (std::size_t lane = 0; lane < Width; ++lane) {
       const bool gained = certificates_[lane].residual < expected_gain * before[lane].residual;
@@ -209,6 +224,7 @@ class Refinement {
   std::array<Certificate, Width> certificates_{};
   Values floors_{};  // 0 where R cannot be negative: mixing must not make it so
   double residual_per_step_ = matrix_.norm;
+  bool stalled_ = false;
   bool begun_ = false;
   std::int64_t sweeps_ = 0;
 };

@@ -14,6 +14,8 @@ namespace {
 constexpr std::int64_t kPatience = 40;
 // While each sweep shrinks the step at least so much, mixing costs more than it gains.
 constexpr double kBriskRate = 0.3;
+// Above this, sweeps are seldom brisk, and waiting to find out costs one in every round.
+constexpr double kNormAlwaysMixed = 0.995;
 
 // What the next point is made of, besides the last result.
 template <class Real, std::size_t Width>
@@ -162,13 +164,14 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
       std::max<double>(goal.relative_residual, 16 * std::numeric_limits<Real>::epsilon());
   const double most_sweeps =
       2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
-  const double sure_gain = std::pow(s, kPatience);
+  const double sure_gain = std::pow(s, goal.least_pace * kPatience);
   std::array<StepProducts, Width> history;
   RelaxationOutcome outcome;
   double least_excess = HUGE_VAL;
   double excess_at_review = HUGE_VAL;
 
   balance_ = layout_.leaks.empty() ? Balance::kNone : goal.balance;
+  remember_ |= goal.mix && s > kNormAlwaysMixed;
   for (start();;) {
     const Measures measures = sweep();
     ++outcome.sweeps;
@@ -197,8 +200,9 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
                             64 * std::numeric_limits<Real>::epsilon() * measures[kNorm][0];
     if (near_noise && excess > 0.8 * least_excess) balance_ = Balance::kNone;
     least_excess = std::min(least_excess, excess);
-    if (goal.mix && outcome.sweeps % kPatience == 0) {
-      if (least_excess > excess_at_review * sure_gain) break;
+    if (goal.mix && outcome.sweeps % kPatience == 1) {
+      outcome.stalled = outcome.sweeps > 1 && least_excess > excess_at_review * sure_gain;
+      if (outcome.stalled) break;
       excess_at_review = least_excess;
     }
     mix(weights);

@@ -61,7 +61,8 @@ class DegreeSequence:
         own = 1 - zeta.mean() if personalization is None else personalization
         attributes = inward, outward, shares, per_node(own, "personalization", n_nodes).copy()
         as_rank(np.abs(attributes[3]).max(), "personalization")
-        self._hold(attributes, Labels(n_nodes), contraction(shares, outward))
+        contraction(shares, outward)
+        self._hold(attributes, Labels(n_nodes))
 
     @staticmethod
     def from_graph(
@@ -87,7 +88,7 @@ class DegreeSequence:
             own *= len(own) * as_distribution(personalization, graph._labels, "personalization")
         sequence = object.__new__(DegreeSequence)
         attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, own
-        sequence._hold(attributes, graph._labels, contraction(shares, strengths))
+        sequence._hold(attributes, graph._labels)
         sequence._stub_weights = frozen(_core.model.stub_weights(graph._csr))
         return sequence
 
@@ -130,17 +131,16 @@ class DegreeSequence:
     def _drawn(attributes: _Attributes, model: "Model", seed: int) -> "DegreeSequence":
         """Takes over what the IID algorithm made, which needs no checks."""
         sequence = object.__new__(DegreeSequence)
-        sequence._hold(attributes, Labels(len(attributes[0])), model._damping.bound)
+        sequence._hold(attributes, Labels(len(attributes[0])))
         vars(sequence).update(_model=model, seed=seed)
         return sequence
 
-    def _hold(self, attributes: _Attributes, labels: Labels, norm: float) -> None:
+    def _hold(self, attributes: _Attributes, labels: Labels) -> None:
         names = "in_degree", "out_degree", "coefficients", "personalization"
         self.__setstate__(dict(zip(names, attributes, strict=True)))
         self._n_edges = int(self.in_degree.sum())
         self._stub_weights = frozen(np.zeros(0))
         self._labels = labels
-        self._norm = norm
 
 
 def as_sequence(given: Any) -> DegreeSequence:

@@ -66,9 +66,6 @@ class Random {
     }
   }
 
-  // Uniform on [0, 1).
-  double uniform() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
-
  private:
   std::array<std::uint64_t, 4> state_{};
 };

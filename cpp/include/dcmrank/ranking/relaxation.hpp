@@ -33,12 +33,14 @@ struct RelaxationGoal {
   double relative_residual;            // or at this share of the solution's norm
   bool mix;
   Balance balance;
+  double least_pace;  // mixing is given up if a sweep gains less than s to this power
 };
 
 struct RelaxationOutcome {
   std::int64_t sweeps = 0;
   double last_step = 0;  // of the first lane
   bool reached = false;
+  bool stalled = false;
   bool usable = true;  // false if it diverged
 };
 

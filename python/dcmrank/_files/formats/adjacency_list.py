@@ -38,6 +38,8 @@ def read(sample: Sample, options: Options) -> Reading:
     rows = sample.rows[1:] if options.header else sample.rows
     if not rows and not sample.comments:
         raise InputError(f"{text.name} is empty: it has no rows")
+    if rows and all(row.fields[0].endswith(":") and not sample.is_quoted(row) for row in rows):
+        raise text.error(rows[0].offset, "each node is followed by a colon; replace it by a blank")
     has_attributes = b" {" in text.data and b'"{' not in text.data
     sources, targets, declared = [], [], []
     for block in scan(

@@ -13,14 +13,12 @@ from dcmrank._files.delimited.delimiter import Recogniser
 from dcmrank._files.delimited.layout import Layout, Sample, find_layout
 from dcmrank._files.delimited.scan import Block, Dialect, scan
 from dcmrank._files.edge_columns import UNDIRECTED, EdgeColumns, choose_columns, require_match
+from dcmrank._files.formats.doubts import check_text_labels
 from dcmrank._files.formats.preamble import read_preamble
 from dcmrank._files.options import ENDPOINT_OPTIONS, Options, counted, option
 from dcmrank._files.source import Source
 from dcmrank._files.text import decode
 from dcmrank._graphs.columns import find_endpoints
-from dcmrank._graphs.labels import Labels
-
-_WHOLE = re.compile(r"[0-9]+(\.0)?")
 
 
 def header_test(options: Options) -> Recogniser:
@@ -72,7 +70,8 @@ def read(source: Source, sample: Sample, options: Options) -> Reading:
         details.append("nodes from its .v file")
     weights = rows.weights()
     labels, sources, targets = number_labels(rows.sources, rows.targets, declared, options.threads)
-    _check_twins(name, labels)
+    if not preamble.style:
+        check_text_labels(layout, columns, options.header, labels, (sources, targets))
     if not options.where and preamble.n_rows == rows.n_read:
         preamble.check_nodes(name, len(labels))
     undirected = preamble.undirected or (
@@ -170,14 +169,6 @@ def _refuse_matrix(layout: Layout) -> None:
             "this looks like an adjacency matrix, which is read only from Matrix Market or Pajek "
             f"files; if it is a list of edges, name the columns with {ENDPOINT_OPTIONS}",
         )
-
-
-def _check_twins(name: str, labels: Labels) -> None:
-    """pandas writes a column of ids as 7.0 if one was missing."""
-    if len(labels) and isinstance(labels.at(0), str) and all(map(_WHOLE.fullmatch, labels.array)):
-        texts = set(labels.array)
-        if twin := next((text for text in labels.array if f"{text}.0" in texts), None):
-            warn(f"{name}: {twin} and {twin}.0 were read as two nodes; write ids in one way")
 
 
 def _prefixed(parts: list[cells.Cells], prefix: str) -> list[cells.Cells]:
