@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Installing, testing and benchmarking are run by .ci/run, and a cluster's daemons never end.
 ELSEWHERE = re.compile(r"pip |pytest|python bench/|cmake |build/|\.ci/run|dask |.*--scheduler")
+LONG = ("tutorial.md", "models.md")
 
 
 def examples(page):
@@ -27,7 +28,13 @@ def examples(page):
     "ignore::dcmrank.DcmrankWarning", "ignore::ResourceWarning", "ignore:Note. conversions"
 )
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.name in LONG))
+        for page in PAGES
+        if examples(page)
+    ],
+    ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
