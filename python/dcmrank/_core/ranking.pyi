@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from .graph import Graph
 
 _Floats = NDArray[np.float64]
-_Matrix = tuple[Graph, _Floats, float, bool, _Floats]
+_Matrix = tuple[Graph, _Floats, float, bool, _Floats, bool]
 _Report = Callable[[float], object] | None
 
 def solve(

@@ -37,6 +37,8 @@ def as_graph(
     Raises `InputError` for any other object, for a name that `obj` does not have, and as
     `Graph.from_edges` does. Takes time linear in the size of `obj`, and keeps no reference to it.
     """
+    if isinstance(obj, Graph) and weight is True and source is None and target is None:
+        return obj
     if weight is None:
         weight = False
     if not isinstance(weight, Hashable):

@@ -106,8 +106,7 @@ class Graph:
     @property
     def weights(self) -> Floats | None:
         """The weight of each edge in the order of `edges()`, or None without weights."""
-        weights = self._csr.weights
-        return weights if weights.size else None
+        return self._csr.weights if self._weighted else None
 
     def edges(self) -> tuple[Integers, Integers]:
         """The source and the target of each edge as indices into `labels`, in two new arrays.
@@ -149,7 +148,7 @@ class Graph:
         return f"<{type(self).__name__}: {nodes}, {edges}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        own = ("_csr", "_labels", "_in_degree", "_origin")
+        own = ("_csr", "_labels", "_in_degree", "_weighted", "_origin")
         others = {name: value for name, value in vars(self).items() if name not in own}
         rows = _narrowed(self._in_degree), _narrowed(self._csr.sources)
         return _PICKLE_VERSION, self._labels, *rows, self.weights, others
@@ -165,6 +164,10 @@ class Graph:
             raise
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"this pickled graph cannot be loaded: {error}") from None
+
+    @cached_property
+    def _weighted(self) -> bool:
+        return self._csr.weights.size > 0
 
     @cached_property
     def _in_degree(self) -> Integers:

@@ -26,6 +26,7 @@ class Matrix(NamedTuple):
     """max |C| D, below 1."""
     nonnegative: bool
     strengths: Floats
+    weighted: bool
 
 
 class Solution(NamedTuple):
@@ -50,7 +51,7 @@ def solve(
     n_vectors = personalization.size // max(csr.n_nodes, 1)
     per_node = 8 * n_vectors + 40 + 80 * (_VECTORS_PER_BLOCK if n_vectors > 3 else 1)
     require_memory(
-        per_node * csr.n_nodes + 4 * (csr.n_edges + csr.weights.size),
+        per_node * csr.n_nodes + 4 * csr.n_edges * (1 + matrix.weighted),
         f"ranking {csr.n_nodes:,} nodes and {csr.n_edges:,} edges",
         "use fewer personalization vectors, or iterations=, which needs less",
     )
@@ -74,7 +75,7 @@ def as_tolerance(tol: Any, least: float, norm: float) -> float:
 
 def least_tolerance(matrix: Matrix) -> float:
     """What rounding leaves within the solver's reach."""
-    return _core.ranking.least_tolerance(matrix.norm, matrix.csr.weights.size > 0)
+    return _core.ranking.least_tolerance(matrix.norm, matrix.weighted)
 
 
 def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: int) -> Matrix:
@@ -82,7 +83,7 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
     graph, strengths = with_safe_weights(graph, threads)
     coefficients = _core.ranking.pagerank_coefficients(strengths, damping, threads)
     norm = damping.item() if damping.size == 1 else float(damping.max(initial=0))
-    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths)
+    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths, graph._weighted)
 
 
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:

@@ -47,7 +47,7 @@ def rank(
     strengths = _core.ranking.out_strengths(graph._csr, threads)
     norm = contraction(shares, strengths)
     lowest = min(shares.min(initial=0), 0 if graph.weights is None else graph.weights.min())
-    matrix = Matrix(graph._csr, shares, norm, bool(lowest >= 0), strengths)
+    matrix = Matrix(graph._csr, shares, norm, bool(lowest >= 0), strengths, graph._weighted)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
     own = np.array([as_node_values(row, labels, "personalization") for row in given])

@@ -52,8 +52,8 @@ class Surfer:
         # Dividing by the sum at most doubles a relative error.
         tol = as_tolerance(tol, 2 * (least_tolerance(self.matrix) + _FEW), self.matrix.norm)
         scores, norms, bounds, sweeps = self._leaking(own, start, tol / 2 - _FEW)
-        scores /= (norms / self.total).reshape(*own.shape[:-1], 1)
-        return scores, 2 * bounds.max() + _FEW, sweeps
+        scores /= norms.item() / self.total if own.ndim == 1 else norms[:, None] / self.total
+        return scores, 2 * max(bounds.tolist()) + _FEW, sweeps
 
     def iterate(self, start: Floats | None, steps: int) -> tuple[Floats, float]:
         """The scores after exactly `steps` power iterations, and their error bound."""
