@@ -96,12 +96,20 @@ def test_the_exact_moments_are_those_of_the_solution(options):
         laws.zeta_model(3, 0.2, alpha=1.7),
         dr.Model(stats.poisson(1.2), stats.nbinom(1.2, 0.5), 0.9),
         dr.Model(POISSON, 2, stats.uniform(0, 0.6), stats.pareto(1.8)),
-        dr.Model(POISSON, POISSON, {0: 0.3, 0.6: 0.7}, {0: 0.9, 10: 0.1}),
     ],
 )
 def test_other_models_against_independent_trees(model):
     law, size = dr.limit_law(model), 2_000_000
     assert laws.ks_from(law, law.sample(size, method="tree", seed=1)) < laws.ks_limit(size) + 3e-4
+
+
+def test_an_atom_at_zero_is_the_chance_that_no_rank_arrives():
+    """Trees of finite depth cannot judge this: their last generation lifts the zeros a little."""
+    law = dr.limit_law(dr.Model(POISSON, POISSON, {0: 0.3, 0.6: 0.7}, {0: 0.9, 10: 0.1}))
+    chance = 0.0
+    for _ in range(200):
+        chance = 0.9 * np.exp(-2 * 0.7 * (1 - chance))
+    assert law.cdf(0) == pytest.approx(chance, abs=3e-4)
 
 
 def test_the_tail_that_in_degree_drives(law_a):
