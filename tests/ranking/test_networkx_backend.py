@@ -93,7 +93,9 @@ def test_networkxs_own_tests_pass_through_the_backend(tmp_path):
         "backend._pagerank = counted\n"
     )
     environment = {
-        name: value for name, value in os.environ.items() if not name.startswith("NETWORKX_")
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("NETWORKX_", "PYTEST_"))
     }
     command = [
         sys.executable,
