@@ -36,12 +36,8 @@ void sweep(benchmark::State& state) {
   Buffer<float> table(2 * layout.n_rows() + 1, 0.0F);
   Buffer<float> unknowns(layout.n_rows());
   for (auto _ : state) {
-    for (std::size_t first = 0; first < layout.chunks.size(); first += layout.chunks_per_wave) {
-      team.run(layout.chunks_per_wave, [&](std::size_t offset) {
-        sweep_chunk<float, 1>(layout, layout.chunks[first + offset], right_side.data(),
-                              table.data(), unknowns.data());
-      });
-    }
+    sweep_waves<float, 1>(layout, right_side.data(), table.data(), unknowns.data(), team,
+                          [](std::size_t) {});
     benchmark::ClobberMemory();
   }
   report_time_per("edge", static_cast<double>(graph.n_edges()), state);

@@ -17,6 +17,8 @@ std::align_val_t alignment_for(std::size_t bytes) {
 }  // namespace
 
 void* allocate_buffer(std::size_t bytes) {
+  // A last part that fills no huge page would get small ones.
+  if (bytes >= kHugePage) bytes += (kHugePage - bytes % kHugePage) % kHugePage;
   void* memory = ::operator new(bytes, alignment_for(bytes));
 #if defined(__linux__)
   // Random reads over small pages miss the TLB. The advice may be declined.

@@ -4,6 +4,7 @@
 #include "dcmrank/graph/build.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -56,6 +57,7 @@ class Buckets {
       std::visit([&](auto from, auto to) { fill_range(from, to, weights, begin, end, graph); },
                  sources, targets);
     });
+    graph.has_negative_weight = has_negative_weight_;
   }
 
   void sort(Graph& graph, Team& team) const {
@@ -83,6 +85,7 @@ class Buckets {
     const std::size_t n_nodes = n_nodes_;
     const int shift = shift_;
     const NodeId row_mask = (NodeId{1} << shift) - 1;
+    bool negative = false;
     for (std::size_t e = begin; e < end; ++e) {
       const NodeId target = checked_node(targets[e], n_nodes);
       Room& room = rooms[target >> shift];
@@ -93,7 +96,9 @@ class Buckets {
       if (weights.empty()) continue;
       graph.weights[place] = weights[e];
       require(std::isfinite(graph.weights[place]), "a weight is not finite");
+      negative |= graph.weights[place] < 0;
     }
+    if (negative) has_negative_weight_ = true;
   }
 
   void sort_bucket(std::size_t bucket, Graph& graph, Team& team) const {
@@ -134,6 +139,7 @@ class Buckets {
   std::size_t n_tasks_;
   std::vector<std::size_t> places_;  // cell (bucket, task): where that task's edges start there
   Buffer<Row> rows_;
+  std::atomic<bool> has_negative_weight_ = false;
 };
 
 }  // namespace

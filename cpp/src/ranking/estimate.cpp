@@ -92,7 +92,7 @@ template <std::size_t Width>
 std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
   const Graph& graph = matrix_.graph;
   std::vector<RangeTotals<Width>> ranges(cuts_.size() - 1);
-  team_.run(ranges.size(), [&](std::size_t range) {
+  team_.run_ranges(ranges.size(), 1, [&](std::size_t range, std::size_t) {
     RangeTotals<Width> totals;
     for (std::size_t node = cuts_[range]; node < cuts_[range + 1]; ++node) {
       auto sums = inflow<Width>(graph, node, personalization_.data(), passed_.data());

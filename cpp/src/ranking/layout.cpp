@@ -1,7 +1,7 @@
 #include "dcmrank/ranking/layout.hpp"
 
 #include <algorithm>
-#include <array>
+#include <vector>
 
 #include "dcmrank/base/platform.hpp"
 
@@ -10,37 +10,32 @@ namespace {
 
 constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
 constexpr std::size_t kRowsAhead = 12;
-constexpr std::size_t kEdgesPerStrip = 1024;
 
-// Fills the slots of a chunk with the sources of its edges.
-void copy_sources(const Graph& graph, std::span<const NodeId> nodes, std::uint32_t* slots) {
+// Copies what the graph holds for each in-edge of these nodes: its source, or its weight.
+template <class Held, class Copy>
+void copy_edges(const Graph& graph, std::span<const NodeId> nodes, const Held* held, Copy* copy) {
   for (std::size_t row = 0; row < nodes.size(); ++row) {
-    prefetch(graph.sources.data() +
-             graph.offsets[nodes[std::min(row + kRowsAhead, nodes.size() - 1)]]);
-    slots = std::ranges::copy(graph.in_neighbours(nodes[row]), slots).out;
+    const NodeId ahead = nodes[std::min(row + kRowsAhead, nodes.size() - 1)];
+    prefetch(held + graph.offsets[ahead]);
+    prefetch(held + graph.offsets[ahead + 1]);
+    copy = std::transform(held + graph.offsets[nodes[row]], held + graph.offsets[nodes[row] + 1],
+                          copy, [](Held value) { return static_cast<Copy>(value); });
   }
 }
 
 // Turns sources into slots, in a flat loop where nothing holds up the reads that miss the cache.
 // Edges from the chunk itself get the fresh slot for now, and their places are listed.
-Buffer<std::uint32_t*> look_up(std::span<std::uint32_t> slots, const NodeId* row_of,
-                               const Chunk chunk, std::uint32_t wave_begin, std::uint32_t n_rows) {
-  Buffer<std::uint32_t*> inside;
-  std::array<std::uint32_t*, kEdgesPerStrip> found;
-  for (std::size_t begin = 0; begin < slots.size(); begin += kEdgesPerStrip) {
-    const auto strip = slots.subspan(begin, std::min(kEdgesPerStrip, slots.size() - begin));
-    for (std::uint32_t& slot : strip) {
-      keep_rounds_apart();
-      slot = row_of[slot];
+std::vector<std::uint32_t*> look_up(std::span<std::uint32_t> slots, const NodeId* row_of,
+                                    const Chunk chunk, std::uint32_t wave_begin,
+                                    std::uint32_t n_rows) {
+  std::vector<std::uint32_t*> inside;
+  for (std::uint32_t& slot : slots) {
+    const NodeId row = row_of[slot];
+    slot = row + (n_rows & (static_cast<std::uint32_t>(row < wave_begin) - 1));
+    if (row - chunk.begin < chunk.end - chunk.begin) {
+      slot = row;
+      inside.push_back(&slot);
     }
-    std::size_t n_found = 0;
-    for (std::uint32_t& slot : strip) {
-      const bool own = slot - chunk.begin < chunk.end - chunk.begin;
-      found[n_found] = &slot;
-      n_found += own ? 1 : 0;
-      slot += n_rows & (static_cast<std::uint32_t>(own | (slot < wave_begin)) - 1);
-    }
-    inside.insert(inside.end(), found.begin(), found.begin() + n_found);
   }
   return inside;
 }
@@ -55,8 +50,10 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
   const std::size_t end_edge =
       index + 1 < layout.chunks.size() ? layout.chunks[index + 1].first_edge : layout.slots.size();
   std::uint32_t* slots = layout.slots.data();
-  copy_sources(graph, std::span(order.core).first(chunk.end).subspan(chunk.begin),
-               slots + chunk.first_edge);
+  const auto nodes = std::span(order.core).first(chunk.end).subspan(chunk.begin);
+  if (graph.weighted())
+    copy_edges(graph, nodes, graph.weights.data(), layout.weights.data() + chunk.first_edge);
+  copy_edges(graph, nodes, graph.sources.data(), slots + chunk.first_edge);
   const auto inside = look_up({slots + chunk.first_edge, slots + end_edge}, row_of, chunk,
                               static_cast<std::uint32_t>(wave_begin), n_rows);
 
@@ -66,8 +63,6 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
     const NodeId node = order.core[row];
     const std::size_t length = layout.lengths[row];
     const double* weights = graph.weighted() ? graph.weights.data() + graph.offsets[node] : nullptr;
-    for (std::size_t e = 0; weights != nullptr && e < length; ++e)
-      layout.weights[edge + e] = static_cast<Real>(weights[e]);
     double loop_weight = 0;
     for (; next_inside != inside.end() && *next_inside < slots + edge + length; ++next_inside) {
       std::uint32_t& slot = **next_inside;
@@ -109,8 +104,8 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
   layout.leaks.resize(order.core_weight.empty() ? 0 : n_rows);
   layout.slots.resize(n_edges);
   layout.weights.resize(graph.weighted() ? n_edges : 0);
-  team.run(layout.chunks.size(),
-           [&](std::size_t chunk) { copy_rows(matrix, order, row_of.data(), chunk, layout); });
+  team.run_ranges(layout.chunks.size(), 1,
+           [&](std::size_t chunk, std::size_t) { copy_rows(matrix, order, row_of.data(), chunk, layout); });
   return layout;
 }
 

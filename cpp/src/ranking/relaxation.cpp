@@ -104,14 +104,9 @@ auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
 
 template <class Real, std::size_t Width>
 auto Relaxation<Real, Width>::sweep() -> Measures {
-  for (std::size_t first = 0; first < layout_.chunks.size(); first += layout_.chunks_per_wave) {
-    team_.run(layout_.chunks_per_wave, [&](std::size_t offset) {
-      const Chunk& chunk = layout_.chunks[first + offset];
-      sweep_chunk<Real, Width>(layout_, chunk, right_side_.data(), table_.data(),
-                               results_[place_].data());
-      chunk_measures_[first + offset] = measure(chunk);
-    });
-  }
+  sweep_waves<Real, Width>(
+      layout_, right_side_.data(), table_.data(), results_[place_].data(), team_,
+      [&](std::size_t index) { chunk_measures_[index] = measure(layout_.chunks[index]); });
   const Measures total = add_up(chunk_measures_);
   result_leaks_[place_] = total[kLeak];
   return total;
@@ -149,7 +144,7 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
   std::ranges::copy(balancing_shift(weights), mixture.shift.begin());
   place_ = remember_ ? (place_ + 1) % kHistory : 0;
   n_filled_ = remember_ ? std::min(n_filled_ + 1, kHistory) : 1;
-  team_.run(layout_.chunks.size(), [&](std::size_t index) {
+  team_.run_ranges(layout_.chunks.size(), 1, [&](std::size_t index, std::size_t) {
     mix_rows(layout_.chunks[index], mixture, last, layout_.gains.data(), steps_[place_].data(),
              table_.data() + right_side_.size());
   });

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t kNodesPerTask = std::size_t{1} << 17;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 21;
-constexpr std::size_t kLookahead = 24;
+constexpr std::size_t kLookahead = 64;
 // Each part of the edges needs sums of its own for all nodes, so there are few.
 constexpr std::size_t kMostParts = 2;
 

@@ -66,7 +66,7 @@ def pagerank(
     total = 1 if as_choice(scale, "scale", ("probability", "nodes")) != "nodes" else len(labels)
     if not as_switch(signed, "signed"):
         require_nonnegative(graph, _SIGNED_ADVICE)
-    nonnegative = not signed or graph.weights is None or bool(graph.weights.min() >= 0)
+    nonnegative = not graph._csr.has_negative_weight
     if personalization is not None:
         personalization = as_distributions(personalization, labels, "personalization")
     destination = _destination(dangling, labels, uniform=personalization is None)

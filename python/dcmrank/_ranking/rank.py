@@ -46,8 +46,8 @@ def rank(
     shares = as_node_values(coefficients, labels, "coefficients")
     strengths = _core.ranking.out_strengths(graph._csr, threads)
     norm = contraction(shares, strengths)
-    lowest = min(shares.min(initial=0), 0 if graph.weights is None else graph.weights.min())
-    matrix = Matrix(graph._csr, shares, norm, bool(lowest >= 0), strengths, graph._weighted)
+    nonnegative = bool(shares.min(initial=0) >= 0) and not graph._csr.has_negative_weight
+    matrix = Matrix(graph._csr, shares, norm, nonnegative, strengths, graph._weighted)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
     own = np.array([as_node_values(row, labels, "personalization") for row in given])

@@ -81,8 +81,8 @@ def as_distribution(given: Any, labels: Labels, name: str) -> Floats:
 
 def require_nonnegative(graph: Graph, advice: str) -> None:
     """Refuse a negative weight, and name its edge."""
-    weights = graph.weights
-    if weights is not None and weights.min() < 0:
+    if graph._csr.has_negative_weight:
+        weights = graph._csr.weights
         edge = int(np.argmax(weights < 0))
         target = int(np.searchsorted(graph._csr.offsets, edge, side="right")) - 1
         ends = (shown(graph._labels.at(node)) for node in (int(graph._csr.sources[edge]), target))

@@ -42,11 +42,17 @@ class Team {
     }
   }
 
-  // Runs task(begin, end) on consecutive ranges of `grain` items that cover 0 .. size - 1.
+  // Runs task(begin, end) on consecutive ranges of `grain` items that cover 0 .. size - 1. Ranges
+  // that run at once lie far apart, since two threads that touch one fresh page both clear it.
   template <class Task>
   void run_ranges(std::size_t size, std::size_t grain, const Task& task) {
-    run(range_count(size, grain),
-        [&](std::size_t index) { task(index * grain, std::min(size, (index + 1) * grain)); });
+    const std::size_t count = range_count(size, grain);
+    const std::size_t fronts = std::clamp<std::size_t>(count, 1, threads_);
+    const std::size_t per_front = range_count(count, fronts);
+    run(fronts * per_front, [&](std::size_t turn) {
+      const std::size_t index = turn % fronts * per_front + turn / fronts;
+      if (index < count) task(index * grain, std::min(size, (index + 1) * grain));
+    });
   }
 
   static std::size_t range_count(std::size_t size, std::size_t grain) {

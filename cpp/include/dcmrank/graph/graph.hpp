@@ -20,6 +20,7 @@ struct Graph {
   Buffer<NodeId> sources;
   Buffer<double> weights;  // beside `sources`; empty if every edge has weight 1
   Buffer<EdgeIndex> out_degree;
+  bool has_negative_weight = false;
 
   [[nodiscard]] std::size_t n_nodes() const { return out_degree.size(); }
   [[nodiscard]] std::size_t n_edges() const { return sources.size(); }

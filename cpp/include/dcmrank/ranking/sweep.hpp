@@ -1,4 +1,4 @@
-// One Gauss-Seidel sweep over a chunk of a Layout, for Width right-hand sides stored side by side.
+// One Gauss-Seidel sweep over a Layout, for Width right-hand sides stored side by side.
 #pragma once
 
 #include <array>
@@ -105,15 +105,46 @@ constexpr auto sweeper() {
   }
 }
 
+// A thread that reads in order what the others have just written is spared a slow, scattered
+// fetch of each line from their caches. That pays if it will read each line, and can keep them.
+template <class Real, std::size_t Width>
+void read_ahead(const Layout<Real>& layout, std::size_t first_chunk, const Real* table,
+                unsigned threads) {
+  constexpr std::size_t kPerLine = 64 / sizeof(Real);
+  constexpr std::size_t kCacheBytes = std::size_t{16} << 20;
+  const std::size_t n_values = layout.n_rows() * Width;
+  if (threads == 1 || layout.chunks_per_wave == 1 || n_values * sizeof(Real) > kCacheBytes ||
+      layout.slots.size() / threads < 8 * n_values / kPerLine) {
+    return;
+  }
+  std::size_t begin = n_values;
+  std::size_t end = 2 * n_values;
+  if (first_chunk > 0) {
+    begin = layout.chunks[first_chunk - layout.chunks_per_wave].begin * Width;
+    end = layout.chunks[first_chunk].begin * Width;
+  }
+  for (std::size_t slot = begin; slot < end; slot += kPerLine) {
+    [[maybe_unused]] const Real value = static_cast<const volatile Real*>(table)[slot];
+  }
+}
+
 }  // namespace detail
 
-// Writes the chunk's new unknowns, and its fresh slots of `table`.
-template <class Real, std::size_t Width>
-void sweep_chunk(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side,
-                 Real* table, Real* unknowns) {
+// Writes the new unknowns and the fresh slots of `table`. Calls swept(index) for each chunk, while
+// that is still in cache.
+template <class Real, std::size_t Width, class Swept>
+void sweep_waves(const Layout<Real>& layout, const Real* right_side, Real* table, Real* unknowns,
+                 Team& team, const Swept& swept) {
   const auto sweep = layout.weights.empty() ? detail::sweeper<Real, Width, false>()
                                             : detail::sweeper<Real, Width, true>();
-  sweep(layout, chunk, right_side, table, unknowns);
+  const unsigned threads = team.threads();
+  for (std::size_t first = 0; first < layout.chunks.size(); first += layout.chunks_per_wave) {
+    team.run(layout.chunks_per_wave, [&](std::size_t offset) {
+      if (offset < threads) detail::read_ahead<Real, Width>(layout, first, table, threads);
+      sweep(layout, layout.chunks[first + offset], right_side, table, unknowns);
+      swept(first + offset);
+    });
+  }
 }
 
 }  // namespace dcmrank
