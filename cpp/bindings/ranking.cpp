@@ -15,7 +15,7 @@ using Floats = Array<double>;
 // Borrows from a `Matrix` of the Python layer.
 RankMatrix as_matrix(const py::tuple& matrix) {
   return {matrix[0].cast<const Graph&>(), borrow<double>(matrix[1]), matrix[2].cast<double>(),
-          matrix[3].cast<bool>(), borrow<double>(matrix[4])};
+          matrix[3].cast<bool>(),         borrow<double>(matrix[4]), matrix[5].cast<bool>()};
 }
 
 py::tuple solve_vectors(const py::tuple& given, const Floats& personalization, const Floats& start,
@@ -46,8 +46,7 @@ double error_bound(const py::tuple& given, const Floats& personalization, const 
                    unsigned threads) {
   const RankMatrix matrix = as_matrix(given);
   return run_kernel(threads, py::none(), [&](Team& team) {
-    return certify(matrix, as_span(personalization), as_span(scores), team)
-        .error_bound(matrix.norm);
+    return certify(matrix, as_span(personalization), as_span(scores), team).error_bound(matrix);
   });
 }
 

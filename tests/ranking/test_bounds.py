@@ -1,11 +1,15 @@
 """The true error never exceeds the bound, and the bound never exceeds `tol`."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dcmrank as dr
+from dcmrank import _core
+from dcmrank._ranking.matrix import pagerank_matrix
 from reference import ranks
 from reference.strategies import SIGNED, graphs, random_graph, vectors
 
@@ -52,6 +56,26 @@ def test_every_variant_of_pagerank(variant, tol):
         <= result.error_bound
         <= tol
     )
+
+
+def test_the_bound_on_rescaled_scores_where_it_is_attained():
+    # Each node keeps its rank, so an excess on one is missing on the other after rescaling.
+    loops = dr.Graph.from_edges([0, 1], [0, 1])
+    matrix = pagerank_matrix(loops, np.array([0.5]), True, 1)._replace(normalized=True)
+    scores = np.array([1e-3, 1.0])
+    error = np.abs(scores / scores.sum() - [0, 1]).sum()
+    bound = _core.ranking.error_bound(matrix, np.array([0, 0.5]), scores, 1)
+    assert error <= bound <= 1.001 * error
+
+
+def test_a_pickle_and_a_last_edge_keep_a_negative_weight_known():
+    weights = np.ones(400_000)
+    weights[-1] = -1
+    ends = np.arange(len(weights)) % 1000
+    graph = dr.Graph.from_edges(ends, ends[::-1], weights, threads=2)
+    for same in (graph, pickle.loads(pickle.dumps(graph))):
+        with pytest.raises(dr.InputError, match="999 -> 0 has the negative weight"):
+            dr.pagerank(same)
 
 
 @settings(max_examples=300)

@@ -46,6 +46,7 @@ inline ExactSums<Width> inflow(const Graph& graph, std::size_t node, const doubl
 template <std::size_t Width>
 struct RangeTotals {
   std::array<double, Width> residual{};
+  std::array<double, Width> drift{};
   std::array<double, Width> personalization{};
   ExactSums<Width> scores;
   EdgeIndex longest_row = 0;
@@ -53,8 +54,9 @@ struct RangeTotals {
 
 }  // namespace
 
-double Certificate::error_bound(double matrix_norm) const {
-  const double error = (residual + rounding) * kSlack / (1 - matrix_norm);
+double Certificate::error_bound(const RankMatrix& matrix) const {
+  const double rescaling = matrix.normalized ? drift + rounding : 0;
+  const double error = (residual + rounding + rescaling) * kSlack / (1 - matrix.norm);
   return error == 0 ? 0 : error / norm;
 }
 
@@ -104,6 +106,7 @@ std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
       for (std::size_t lane = 0; lane < Width; ++lane) {
         magnitude[lane] = std::abs(own[lane]);
         totals.residual[lane] += std::abs(residual[lane]);
+        totals.drift[lane] += residual[lane];
         totals.personalization[lane] += std::abs(personalization_[node * Width + lane]);
       }
       std::ranges::copy(residual, residuals.data() + node * Width);
@@ -116,14 +119,17 @@ std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
   std::array<Certificate, Width> certificates;
   for (std::size_t lane = 0; lane < Width; ++lane) {
     ExactSum norm;
+    double drift = 0;
     double personalization = 0;
     EdgeIndex longest_row = 0;
     for (const RangeTotals<Width>& totals : ranges) {
       norm.add(ExactSum{totals.scores.sum[lane], totals.scores.lost[lane]});
       certificates[lane].residual += totals.residual[lane];
+      drift += totals.drift[lane];
       personalization += totals.personalization[lane];
       longest_row = std::max(longest_row, totals.longest_row);
     }
+    certificates[lane].drift = std::abs(drift);
     certificates[lane].norm = norm.value();
     certificates[lane].rounding =
         rounding_allowance(matrix_.norm, graph.weighted(), static_cast<double>(longest_row),

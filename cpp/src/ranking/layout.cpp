@@ -104,8 +104,9 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
   layout.leaks.resize(order.core_weight.empty() ? 0 : n_rows);
   layout.slots.resize(n_edges);
   layout.weights.resize(graph.weighted() ? n_edges : 0);
-  team.run_ranges(layout.chunks.size(), 1,
-           [&](std::size_t chunk, std::size_t) { copy_rows(matrix, order, row_of.data(), chunk, layout); });
+  team.run_ranges(layout.chunks.size(), 1, [&](std::size_t chunk, std::size_t) {
+    copy_rows(matrix, order, row_of.data(), chunk, layout);
+  });
   return layout;
 }
 

@@ -133,18 +133,19 @@ class Refinement {
   template <class Real>
   bool correct(const Layout<Real>& layout, Relaxation<Real, Width>& relaxation, bool mix) {
     const auto before = certificates_;
-    const double allowed = tol_ * (1 - matrix_.norm);
+    const bool balanced = mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0;
+    // A balanced correction leaves next to no drift. Any other may leave as much as its residual.
+    const bool drifts = matrix_.normalized && !(balanced && begun_);
+    const double allowed = tol_ * (1 - matrix_.norm) / (drifts ? 2 : 1);
     const bool thin = layout.slots.size() <= kEdgesPerRowOfThin * layout.n_rows();
     const double pace = preparation_.order.depth_first ? 1 : thin ? HUGE_VAL : kPaceOfGoodOrder;
     RelaxationGoal<Width> goal{matrix_.norm, residual_per_step_, {},  kAim * allowed,
                                mix,          Balance::kNone,     pace};
-    if (mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0) {
-      goal.balance = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
-    }
+    if (balanced) goal.balance = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
     Values scale;
     Values unit;  // scales the scores to the size of a right side
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      const auto [residual, rounding, norm] = before[lane];
+      const auto [residual, drift, rounding, norm] = before[lane];
       scale[lane] =
           residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
       unit[lane] = kRightSideNorm / std::max(norm, 0x1p-900);
@@ -199,7 +200,7 @@ class Refinement {
   }
 
   [[nodiscard]] bool met(const Certificate& certificate) const {
-    return certificate.error_bound(matrix_.norm) <= tol_;
+    return certificate.error_bound(matrix_) <= tol_;
   }
 
   [[nodiscard]] bool converged() const {
@@ -209,8 +210,7 @@ class Refinement {
 
   [[nodiscard]] double worst_bound() const {
     double worst = 0;
-    for (const Certificate& one : certificates_)
-      worst = std::max(worst, one.error_bound(matrix_.norm));
+    for (const Certificate& one : certificates_) worst = std::max(worst, one.error_bound(matrix_));
     return worst;
   }
 

@@ -31,10 +31,11 @@ Buffer<double> side_by_side(std::span<const double> vectors, std::size_t n_nodes
 }
 
 template <std::size_t Width>
-void record(const Refined<Width>& refined, std::size_t count, double norm, Solution& solution) {
+void record(const Refined<Width>& refined, std::size_t count, const RankMatrix& matrix,
+            Solution& solution) {
   for (std::size_t lane = 0; lane < count; ++lane) {
     solution.norms.push_back(refined.certificates[lane].norm);
-    solution.error_bounds.push_back(refined.certificates[lane].error_bound(norm));
+    solution.error_bounds.push_back(refined.certificates[lane].error_bound(matrix));
   }
   solution.sweeps = std::max(solution.sweeps, refined.sweeps);
 }
@@ -59,7 +60,7 @@ void solve_block(Preparation& preparation, std::span<const double> personalizati
       }
     }
   });
-  record(refined, count, preparation.matrix.norm, solution);
+  record(refined, count, preparation.matrix, solution);
 }
 
 }  // namespace
@@ -80,7 +81,7 @@ Solution solve(const RankMatrix& matrix, std::span<const double> personalization
   const std::size_t n_vectors = personalization.size() / n_nodes;
   if (n_vectors == 1) {
     Refined<1> refined = refine<1>(preparation, personalization, start, tol, team);
-    record(refined, 1, matrix.norm, solution);
+    record(refined, 1, matrix, solution);
     solution.scores = std::move(refined.scores);
     return solution;
   }

@@ -26,7 +26,13 @@ class Matrix(NamedTuple):
     """max |C| D, below 1."""
     nonnegative: bool
     strengths: Floats
-    weighted: bool
+    normalized: bool = False
+    """Whether error bounds are those of the scores over their sum."""
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the edges have weights."""
+        return self.csr.weights.size > 0
 
 
 class Solution(NamedTuple):
@@ -83,7 +89,7 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
     graph, strengths = with_safe_weights(graph, threads)
     coefficients = _core.ranking.pagerank_coefficients(strengths, damping, threads)
     norm = damping.item() if damping.size == 1 else float(damping.max(initial=0))
-    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths, graph._weighted)
+    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths)
 
 
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:

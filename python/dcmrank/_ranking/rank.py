@@ -47,7 +47,7 @@ def rank(
     strengths = _core.ranking.out_strengths(graph._csr, threads)
     norm = contraction(shares, strengths)
     nonnegative = bool(shares.min(initial=0) >= 0) and not graph._csr.has_negative_weight
-    matrix = Matrix(graph._csr, shares, norm, nonnegative, strengths, graph._weighted)
+    matrix = Matrix(graph._csr, shares, norm, nonnegative, strengths)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
     own = np.array([as_node_values(row, labels, "personalization") for row in given])

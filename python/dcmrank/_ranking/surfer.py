@@ -49,11 +49,11 @@ class Surfer:
             return leaked.scores, leaked.error_bounds.max() + margin, leaked.sweeps
         if not (self._goes("teleport") and self.matrix.nonnegative):
             return self._solve_with_destination(own, start, tol)
-        # Dividing by the sum at most doubles a relative error.
+        # Dividing by the sum doubles the allowance for rounding.
         tol = as_tolerance(tol, 2 * (least_tolerance(self.matrix) + _FEW), self.matrix.norm)
-        scores, norms, bounds, sweeps = self._leaking(own, start, tol / 2 - _FEW)
+        scores, norms, bounds, sweeps = self._leaking(own, start, tol - _FEW, normalized=True)
         scores /= norms.item() / self.total if own.ndim == 1 else norms[:, None] / self.total
-        return scores, 2 * max(bounds.tolist()) + _FEW, sweeps
+        return scores, max(bounds.tolist()) + _FEW, sweeps
 
     def iterate(self, start: Floats | None, steps: int) -> tuple[Floats, float]:
         """The scores after exactly `steps` power iterations, and their error bound."""
@@ -113,7 +113,9 @@ class Surfer:
             "on this graph; raise tol"
         )
 
-    def _leaking(self, own: Floats, start: Floats | None, tol: float) -> Solution:
+    def _leaking(
+        self, own: Floats, start: Floats | None, tol: float, normalized: bool = False
+    ) -> Solution:
         if start is not None:
             mass = own.sum(axis=-1, keepdims=True)
             if self.matrix.nonnegative:
@@ -121,7 +123,8 @@ class Surfer:
                 start = start * (mass / np.sum(start * (1 - self.damping + self._stranded())))
             else:
                 start = start * np.minimum(self.total / np.abs(start).sum(), np.ones_like(mass))
-        return solve(self.matrix, own, start, tol, self.threads, self.report)
+        matrix = self.matrix._replace(normalized=normalized)
+        return solve(matrix, own, start, tol, self.threads, self.report)
 
     def _own_rank(self) -> Floats:
         """Q."""

@@ -2,6 +2,9 @@
 //
 // Any x obeys |x - R|_1 <= |xM + Q - x|_1 / (1 - s). The residual is summed without rounding error
 // to speak of, and what rounding remains is added to it, so the bound holds whatever found x.
+//
+// R / |R|_1 is the stationary law of the chain that sends all that leaks to Q, and which contracts
+// by s too. In that chain the residual of x differs by a multiple of Q that makes its sum zero.
 #pragma once
 
 #include <array>
@@ -16,10 +19,11 @@ namespace dcmrank {
 // L1 norms for one vector Q.
 struct Certificate {
   double residual = 0;
+  double drift = 0;     // the size of the residual's sum
   double rounding = 0;  // how much larger the true residual can be
   double norm = 0;      // of x
 
-  [[nodiscard]] double error_bound(double matrix_norm) const;
+  [[nodiscard]] double error_bound(const RankMatrix& matrix) const;
 };
 
 // The rounding allowance, for rows of at most `longest_row` edges.

@@ -14,6 +14,9 @@ struct RankMatrix {
   double norm;               // s = max over i of |C[i]| times the absolute weight out of i; below 1
   bool nonnegative = false;  // whether it is known that no entry is negative
   std::span<const double> strengths = {};  // the weight out of each node, if that is known
+  // Whether only R / |R|_1 is wanted, so that errors are those of x / |x|_1. M and Q must then be
+  // nonnegative.
+  bool normalized = false;
 };
 
 }  // namespace dcmrank
