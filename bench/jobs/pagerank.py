@@ -57,7 +57,9 @@ def _reference(graph: Input, damping: float, weighted: bool) -> Path:
     x = dr.pagerank(graph.graph(weighted), damping, tol=1e-14 / (1 - damping)).scores
     sources, targets, weights = graph.edges(weighted)
     shares = (1 if weights is None else weights) / np.bincount(sources, weights, len(x))[sources]
-    step = damping * np.bincount(targets, shares * x[sources], len(x))
+    # The plain sum over a hub's million edges would be less exact than what it checks.
+    step = np.zeros(len(x), np.longdouble)
+    np.add.at(step, targets, (damping * shares * x[sources]).astype(step.dtype))
     if np.abs(step + (1 - step.sum()) / len(x) - x).sum() > GOAL / 5:
         raise RuntimeError(f"the reference for {graph.name} is not exact enough")
     np.save(path := graph.path.with_suffix(".reference.npy"), x)

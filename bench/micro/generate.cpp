@@ -8,14 +8,8 @@ namespace {
 void degrees(benchmark::State& state) {
   Team team(state.range(1));
   const Sampler law = degree_law(1.5);
-  Buffer<double> values(state.range(0));
-  for (auto _ : state) {
-    team.run_ranges(values.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
-      Random random(substream(1, begin));
-      law.fill({&values[begin], end - begin}, random);
-    });
-    benchmark::ClobberMemory();
-  }
+  StreamKey key = 0;
+  for (auto _ : state) benchmark::DoNotOptimize(law.draw(state.range(0), ++key, team));
   report_time_per("draw", state.range(0), state);
 }
 

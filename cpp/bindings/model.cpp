@@ -13,15 +13,8 @@ Sampler make_sampler(const Array<double>& lows, const Array<double>& highs,
 }
 
 Array<double> draw(const Sampler& sampler, std::size_t size, StreamKey key, unsigned threads) {
-  constexpr std::size_t kBlock = std::size_t{1} << 16;
-  Buffer<double> values(size);
-  run_kernel(threads, py::none(), [&](Team& team) {
-    team.run_ranges(size, kBlock, [&](std::size_t begin, std::size_t end) {
-      Random random(substream(key, begin / kBlock));
-      sampler.fill({&values[begin], end - begin}, random);
-    });
-  });
-  return to_array(std::move(values));
+  return to_array(
+      run_kernel(threads, py::none(), [&](Team& team) { return sampler.draw(size, key, team); }));
 }
 
 py::tuple sample(const Model& model, std::size_t n_nodes, StreamKey key, unsigned threads) {

@@ -144,6 +144,26 @@ def test_generate(run):
     assert sorted(dr.read_graph("g.gml").to_networkx().edges()) == [("x", "y"), ("x", "z")]
 
 
+def test_generate_and_limit_take_the_degrees_of_a_network(run):
+    Path("cites").write_text("a b 2\nb c 1\nc a 1\nc b 3\na d 1\n")
+    how = "cites --source 2 --target 1 --weight 3"
+    run(f"generate {how} --input-format edgelist --format gml --out drawn")
+    given = dr.read_graph("cites", source=2, target=1, weight=3)
+    drawn = dr.read_graph("drawn", format="gml")
+    for name in ("labels", "in_degree", "out_degree"):
+        assert getattr(drawn, name).tolist() == getattr(given, name).tolist()
+    assert json.loads(run(f"generate {how} --json").out)["weights"].count(1) == 3
+
+    summary = json.loads(run(f"limit {how} --damping 0.5 --json").out)
+    law = dr.limit_law(dr.DegreeSequence.from_graph(given, 0.5))
+    assert (summary["mean"], summary["variance"]) == (law.mean(), law.var())
+
+
+def test_analyze_takes_the_length_of_the_chain(run):
+    line = "analyze links.csv --replicates 9 --kind simple --rounds 7 --json"
+    assert json.loads(run(line).out)["parameters"]["rounds"] == 7
+
+
 def test_limit(run):
     summary = json.loads(run("limit --at 2 --quantiles 0.5 --json --out law.png").out)
     assert summary["sf"] == {"2.0": pytest.approx(0.02273, abs=3e-4)}
@@ -177,6 +197,12 @@ def test_limit(run):
         ("experiment --config f", "samples = = 1", "line 1"),
         ("limit --config f", 'in_degree = { law = "poisson" }', "needs mu"),
         ("limit --quantiles 2", "", "probability"),
+        ("limit links.csv --mean 3", "", "a network takes its place"),
+        ("limit links.csv --degrees f", "1 1\n", "give one"),
+        ("limit --source 2", "", "need its FILE"),
+        ("generate links.csv --out links.csv", "", "is an input"),
+        ("generate links.csv --nodes 5", "", "leave out --nodes"),
+        ("analyze links.csv --rounds 5", "", "kind='simple' only"),
         ("generate --degrees f", "1 2\n1 1\n", "sums must be equal"),
         ("generate --degrees f", "1 1\n-1 1\n", "line 2"),
     ],

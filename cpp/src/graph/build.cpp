@@ -142,8 +142,6 @@ class Buckets {
   std::atomic<bool> has_negative_weight_ = false;
 };
 
-}  // namespace
-
 Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId> sources,
                                     Team& team) {
   // Each part counts into bytes of its own, which stay in cache, and lists the nodes whose byte
@@ -179,6 +177,8 @@ Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId>
   }
   return degrees;
 }
+
+}  // namespace
 
 Graph build_graph(std::size_t n_nodes, const IntegerColumn& sources, const IntegerColumn& targets,
                   std::span<const double> weights, Team& team) {

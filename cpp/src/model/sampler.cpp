@@ -76,6 +76,16 @@ void Sampler::fill(std::span<double> values, Random& random) const {
   random = local;
 }
 
+Buffer<double> Sampler::draw(std::size_t size, StreamKey key, Team& team) const {
+  constexpr std::size_t kBlock = std::size_t{1} << 16;
+  Buffer<double> values(size);
+  team.run_ranges(size, kBlock, [&](std::size_t begin, std::size_t end) {
+    Random random(substream(key, begin / kBlock));
+    fill({&values[begin], end - begin}, random);
+  });
+  return values;
+}
+
 double Sampler::bound() const {
   const Piece& highest = pieces_.front();
   return std::max(std::abs(highest.low + highest.width), std::abs(pieces_.back().low));

@@ -81,8 +81,8 @@ class Recorder {
 
  private:
   const NodeClasses& classes_;
-  std::vector<Buffer<std::int64_t>>
-      counts_;  // whole numbers, so any order of adding gives the same
+  // One for each worker. They are whole numbers, so any order of adding gives the same.
+  std::vector<Buffer<std::int64_t>> counts_;
   NullTally tally_;
 };
 

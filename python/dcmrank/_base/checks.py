@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import reprlib
 from collections.abc import Sequence
 from typing import Any, TypeVar, cast
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -17,21 +17,6 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 _LARGEST_INTEGER = 2**63 - 1
 _LARGEST_RANK = 1e100
-_SHORT = reprlib.Repr()
-_SHORT.maxstring = _SHORT.maxother = 80
-
-
-def shown(value: object) -> str:
-    """A short repr for messages, in which control characters are escaped."""
-    return _SHORT.repr(value.item() if isinstance(value, np.generic) else value)
-
-
-def printable(label: object, most: int | None = None) -> str:
-    """A label for the eye: control characters are spelled out, and a long one is shortened."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
-    if most is None or len(text) <= most:
-        return text
-    return text[: most // 2] + "\u2026" + text[len(text) - (most - 1 - most // 2) :]
 
 
 def as_count(value: Any, name: str, minimum: int = 0, maximum: int = _LARGEST_INTEGER) -> int:

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, OutputError
+from dcmrank._base.words import shown
 
 PathLike = str | os.PathLike[str]
 

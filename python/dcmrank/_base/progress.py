@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 Report = Callable[[float], object]
 Progress = bool | Report | None

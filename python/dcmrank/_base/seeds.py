@@ -6,8 +6,8 @@ import secrets
 
 import numpy as np
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 Seed = int | np.random.Generator | None
 

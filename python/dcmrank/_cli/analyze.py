@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from dcmrank._base.errors import InputError
-from dcmrank._cli.groups import AsJson, File, Personalization, RawLabels, Reading, Running
+from dcmrank._cli.groups import AsJson, File, Personalization, RawLabels, Reading, Rounds, Running
 from dcmrank._cli.terminal import notice_written, show, show_json, show_paragraph, show_table
 
 _COLUMNS = ("label", "pagerank", "in_degree", "ratio", "q_high")
@@ -18,7 +18,9 @@ def analyze(
     out: Annotated[
         Path | None, Option(metavar="FOLDER", help="Where the report goes; NAME-report by default.")
     ] = None,
-    top: Annotated[int, Option(min=0, help="How many of the highest nodes to print.")] = 10,
+    top: Annotated[
+        int, Option(min=0, metavar="COUNT", help="How many of the highest nodes to print.")
+    ] = 10,
     as_json: AsJson = False,
     raw_labels: RawLabels = False,
     damping: Annotated[float, Option(help="The chance that the surfer follows a link.")] = 0.85,
@@ -29,6 +31,7 @@ def analyze(
     kind: Annotated[
         str | None, Option(help="The null: multigraph, erased, repeated, simple or tree.")
     ] = None,
+    rounds: Rounds = None,
     running: Running,
     reading: Reading,
 ) -> None:
@@ -59,6 +62,7 @@ def analyze(
             kind=kind,
             damping=damping,
             personalization=restart,
+            rounds=rounds,
             name=name,
             **arguments,
         )

@@ -46,7 +46,9 @@ class ModelOptions:
         float | None, Option(help="The tail exponent of out-degrees; 2.5 by default.")
     ] = None
     mean: Annotated[float | None, Option(help="The mean degree; 2 by default.")] = None
-    damping: Annotated[float | None, Option(help="0.3 by default.")] = None
+    damping: Annotated[
+        float | None, Option(help="0.3 by default for a model, and 0.85 for given degrees.")
+    ] = None
     personalization: Annotated[float | None, Option(help="Q; 1 - damping by default.")] = None
     delta0: Annotated[
         float | None, Option(help="The slack of the IID algorithm; kappa0 / 2 by default.")
@@ -67,15 +69,12 @@ class ModelOptions:
         """Whether the user said anything about the model."""
         return bool(self.flags) or any(key in self.settings for key in _KEYS["model"])
 
-    def refuse_with_degrees(self, *allowed: str) -> None:
-        """A file of degrees leaves nothing for these to say."""
-        if extra := [
-            key
-            for key in [*self.flags, *["config"] * (self.config is not None)]
-            if key not in allowed
-        ]:
+    def refuse_beside(self, degrees: str, *allowed: str) -> None:
+        """Given degrees leave nothing for the other flags to say."""
+        given = [*self.flags, *["config"] * (self.config is not None)]
+        if extra := [key for key in given if key not in allowed]:
             raise InputError(
-                f"--{extra[0]} describes a model, and --degrees takes its place; give one"
+                f"--{extra[0]} describes a model, and {degrees} takes its place; give one"
             )
 
     def model(self) -> "Model":

@@ -125,8 +125,7 @@ def _show_ranks(result: "Experiment") -> None:
     show_paragraph(
         "The noise floor is the median distance between two samples of the limit itself. Of their "
         f"MSEs, 95% lie from {floor['mse'][0]:.2g} to {floor['mse'][2]:.2g}, so an MSE in that "
-        "range "
-        "says little; KS is the steadier guide."
+        "range says little; KS is the steadier guide."
     )
 
 

@@ -22,11 +22,13 @@ File = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int | None, Option(help="Repeats a run. By default a new one is drawn and shown.")]
 Threads = Annotated[int | None, Option(help="By default, all the cores that this process may use.")]
+Rounds = Annotated[
+    int | None, Option(help="The length of the chain of kind simple; 30 by default.")
+]
 RawLabels = Annotated[
     bool,
     Option(
         "--raw-labels",
-        "--raw",
         help="In CSV, do not put ' before a label that a spreadsheet would run.",
     ),
 ]
@@ -36,9 +38,6 @@ Personalization = Annotated[
         metavar="FILE",
         help="Where the surfer restarts: labels, with or without a column of values.",
     ),
-]
-Degrees = Annotated[
-    Path | None, Option(metavar="FILE", help="A table of in- and out-degrees, in place of a model.")
 ]
 
 

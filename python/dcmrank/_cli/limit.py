@@ -1,13 +1,14 @@
 """`dcmrank limit`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from dcmrank._base.errors import InputError
 from dcmrank._cli.config import ModelOptions
-from dcmrank._cli.groups import AsJson, Degrees, Threads
+from dcmrank._cli.degrees import Degrees, Network, given_sequence
+from dcmrank._cli.groups import AsJson, Reading, Threads
 from dcmrank._cli.terminal import (
     as_numbers,
     notice_written,
@@ -17,12 +18,21 @@ from dcmrank._cli.terminal import (
     show_table,
 )
 
+if TYPE_CHECKING:
+    from dcmrank._limit.law import LimitLaw
+
 _LEVELS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 _POINTS = (1, 2, 5, 10, 100, 1000)
 _PICTURES = (".png", ".pdf", ".svg")
+_FILES = ("limit.png", "summary.json")
+_HEADLINE = (
+    "Mean {mean:.6g}, variance {variance:.6g}. By {method}, with an error of about {error:.1g}.\n"
+)
+_ASYMPTOTE = "Tail: P(R > x) ~ {constant:.6g} P({driver} > x), with exponent {exponent:g}."
 
 
 def limit(
+    file: Network = None,
     *,
     degrees: Degrees = None,
     quantiles: Annotated[
@@ -40,77 +50,74 @@ def limit(
     seed: Annotated[int, Option(help="The seed of a pool.")] = 0,
     threads: Threads = None,
     options: ModelOptions,
+    reading: Reading,
 ) -> None:
     """The law of ranks in large random graphs, without building one.
 
     Example: dcmrank limit --mean 10 --damping 0.85 --out law.png
     """
-    from dcmrank import __version__
-    from dcmrank._base.output import check_writable, replacing, to_json
-    from dcmrank._files.node_tables import read_degrees
-    from dcmrank._files.results import write_folder
+    from dcmrank._base.output import check_writable
+    from dcmrank._files.results import summary_header
     from dcmrank._limit.law import limit_law
-    from dcmrank._plots.style import to_png
-    from dcmrank._studies import figures
 
-    levels, points = (
-        as_numbers(quantiles or _LEVELS, "--quantiles"),
-        as_numbers(at or _POINTS, "--at"),
-    )
-    paths = (
-        []
-        if out is None
-        else [out]
-        if out.suffix.lower() in _PICTURES
-        else [out / "limit.png", out / "summary.json"]
-    )
-    check_writable(paths, [path for path in (degrees, options.config) if path])
-    source: Any
-    if degrees is None:
+    levels = as_numbers(quantiles or _LEVELS, "--quantiles")
+    points = as_numbers(at or _POINTS, "--at")
+    paths = _outputs(out)
+    check_writable(paths, [path for path in (file, degrees, options.config) if path])
+    source: Any = given_sequence(file, degrees, reading, options, threads)
+    if source is None:
         source = options.model()
         parameters = source._describe()
     else:
-        options.refuse_with_degrees("damping", "personalization")
-        parameters = {"damping": 0.85, **options.flags}
-        source = read_degrees(degrees, **parameters)
+        parameters = {"degrees": str(file or degrees), "damping": 0.85, **options.flags}
     law = limit_law(source, method=method, seed=seed, threads=threads)
-    tail: dict[str, Any]
-    try:
-        tail = {key: value for key, value in vars(law.tail()).items() if not key.startswith("_")}
-        asymptote = (
-            "Tail: P(R > x) ~ {constant:.6g} P({driver} > x), with exponent {exponent:g}.".format(
-                **tail
-            )
-        )
-    except InputError as reason:
-        tail, asymptote = {"reason": str(reason)}, f"{reason}."
-    summary: dict[str, Any] = {
-        "version": __version__,
-        "seed": seed,
-        "parameters": parameters,
+    summary = summary_header(seed, parameters) | {
         "method": law.method,
         "error": law.error,
         "mean": law.mean(),
         "variance": law.var(),
-        "tail": tail,
+        "tail": _tail(law),
         "quantiles": dict(zip(levels, law.ppf(levels).tolist(), strict=True)),
         "sf": dict(zip(points, law.sf(points).tolist(), strict=True)),
     }
-    if len(paths) == 1:
-        with replacing(paths[0]) as scratch, scratch.open("wb") as stream:
-            figures.law(law).savefig(stream, format=paths[0].suffix[1:].lower(), dpi=150)
-    elif out is not None:
-        write_folder(out, {"limit.png": to_png(figures.law(law)), "summary.json": to_json(summary)})
-    if as_json:
-        show_json(summary)
-    else:
-        show(
-            f"Mean {law.mean():.6g}, variance {law.var():.6g}. By {law.method}, with an error of "
-            f"about {law.error:.1g}.\n"
-        )
-        for headings, key in ((("p", "quantile"), "quantiles"), (("x", "P(R > x)"), "sf")):
-            show_table(headings, ((f"{given:g}", value) for given, value in summary[key].items()))
-            show()
-        show_paragraph(asymptote)
+    if out is not None:
+        _write(law, summary, out)
+    (show_json if as_json else _show)(summary)
     if paths:
         notice_written(paths)
+
+
+def _outputs(out: Path | None) -> list[Path]:
+    if out is None:
+        return []
+    return [out] if out.suffix.lower() in _PICTURES else [out / name for name in _FILES]
+
+
+def _tail(law: "LimitLaw") -> dict[str, Any]:
+    try:
+        return {key: value for key, value in vars(law.tail()).items() if not key.startswith("_")}
+    except InputError as reason:
+        return {"reason": str(reason)}
+
+
+def _write(law: "LimitLaw", summary: dict[str, Any], out: Path) -> None:
+    from dcmrank._base.output import replacing, to_json
+    from dcmrank._files.results import write_folder
+    from dcmrank._plots.style import to_png
+    from dcmrank._studies import figures
+
+    figure = figures.law(law)
+    if out.suffix.lower() in _PICTURES:
+        with replacing(out) as scratch, scratch.open("wb") as stream:
+            figure.savefig(stream, format=out.suffix[1:].lower(), dpi=150)
+    else:
+        write_folder(out, dict(zip(_FILES, (to_png(figure), to_json(summary)), strict=True)))
+
+
+def _show(summary: dict[str, Any]) -> None:
+    show(_HEADLINE.format(**summary))
+    for headings, key in ((("p", "quantile"), "quantiles"), (("x", "P(R > x)"), "sf")):
+        show_table(headings, ((f"{given:g}", value) for given, value in summary[key].items()))
+        show()
+    tail = summary["tail"]
+    show_paragraph(f"{tail['reason']}." if "reason" in tail else _ASYMPTOTE.format(**tail))

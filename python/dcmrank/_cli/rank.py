@@ -22,7 +22,11 @@ def rank(
     *,
     top: Annotated[
         int | None,
-        Option(min=0, help="How many nodes; by default 10 are printed and all are written."),
+        Option(
+            min=0,
+            metavar="COUNT",
+            help="How many nodes; by default 10 are printed and all are written.",
+        ),
     ] = None,
     out: Annotated[
         Path | None,

@@ -36,7 +36,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], digits
     """The first column is aligned left. No cell is ever cut or read as markup."""
     from rich.cells import cell_len
 
-    from dcmrank._base.checks import printable
+    from dcmrank._base.words import printable
 
     cells = [list(headings)]
     cells += [
@@ -55,7 +55,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], digits
 
 def notice(text: str) -> None:
     """One line beside the result."""
-    from dcmrank._base.checks import printable
+    from dcmrank._base.words import printable
 
     sys.stderr.write(printable(text) + "\n")
 

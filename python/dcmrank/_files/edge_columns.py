@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, warn
-from dcmrank._files.options import ENDPOINT_OPTIONS, Choice, Options, listed, option
+from dcmrank._base.words import listed, shown
+from dcmrank._files.options import ENDPOINT_OPTIONS, Choice, Options, option
 from dcmrank._graphs.columns import find_endpoints, find_weight
 
 UNDIRECTED = r"(?i)^\s*(undirected|mutual)\s*$"

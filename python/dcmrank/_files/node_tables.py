@@ -6,13 +6,14 @@ from unicodedata import normalize
 
 import numpy as np
 
-from dcmrank._base.checks import Floats, shown
+from dcmrank._base.checks import Floats
 from dcmrank._base.errors import InputError, UnknownLabelError
 from dcmrank._base.output import PathLike
+from dcmrank._base.words import listed, shown
 from dcmrank._files.assemble import best_labels
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.layout import Layout, find_layout, take_sample
-from dcmrank._files.options import Options, listed
+from dcmrank._files.options import Options
 from dcmrank._files.source import open_source
 from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels

@@ -1,12 +1,12 @@
 """The options of reading, and how messages name them."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 
-from dcmrank._base.checks import as_count, as_switch, shown
+from dcmrank._base.checks import as_count, as_switch
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 Choice = str | int
 """A column: its name, or its position from 1."""
@@ -55,18 +55,7 @@ def option(name: str, value: object = None) -> str:
 ENDPOINT_OPTIONS = "source= and target= (--source, --target)"
 
 
-def listed(values: Iterable[object], most: int = 16) -> str:
-    """The first few of a user's values."""
-    first = [shown(value) for value in islice(values, most + 1)]
-    return ", ".join(first[:most] + ["..."] * (len(first) > most))
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 row', '1,200 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def as_column(value: object, name: str) -> Choice:
+def as_column_choice(value: object, name: str) -> Choice:
     """A column's name or position."""
     if isinstance(value, str) and is_text(value):
         return value
@@ -93,7 +82,9 @@ def as_conditions(where: object) -> dict[Choice, str]:
             f"where must give one value a column, as in {{'Type': 'Hyperlink'}}, not {shown(where)}"
         )
     return {
-        as_column(key, "a key of where"): str(value).lower() if type(value) is bool else str(value)
+        as_column_choice(key, "a key of where"): str(value).lower()
+        if type(value) is bool
+        else str(value)
         for key, value in where.items()
     }
 

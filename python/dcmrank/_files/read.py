@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from dcmrank._base.checks import as_choice, shown
+from dcmrank._base.checks import as_choice
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike
 from dcmrank._base.resources import resolve_threads
+from dcmrank._base.words import counted, shown
 from dcmrank._files.assemble import Reading
 from dcmrank._files.delimited.layout import take_sample
 from dcmrank._files.formats import (
@@ -22,11 +23,10 @@ from dcmrank._files.formats.names import FORMATS, format_of_suffix
 from dcmrank._files.options import (
     Choice,
     Options,
-    as_column,
+    as_column_choice,
     as_conditions,
     as_delimiter,
     as_flag,
-    counted,
     option,
 )
 from dcmrank._files.source import Source, open_source
@@ -88,9 +88,11 @@ def read_graph(
             raise InputError(f"{name} must be a string, not {shown(value)}")
     options = Options(
         None if format is None else as_choice(format, "format", tuple(FORMATS)),
-        None if source is None else as_column(source, "source"),
-        None if target is None else as_column(target, "target"),
-        weight if weight is None or isinstance(weight, bool) else as_column(weight, "weight"),
+        None if source is None else as_column_choice(source, "source"),
+        None if target is None else as_column_choice(target, "target"),
+        weight
+        if weight is None or isinstance(weight, bool)
+        else as_column_choice(weight, "weight"),
         as_flag(directed, "directed"),
         as_conditions(where),
         as_flag(header, "header"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
+from dcmrank import __version__
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike, as_path, replacing, replacing_all
 
@@ -14,6 +15,11 @@ TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json")
 _FORMULA = r"^(?:[\s\x{00a0}\x{feff}]*[=+\-@\x{ff1d}\x{ff0b}\x{ff0d}\x{ff20}]|[\t\r\n])"
 _PLAIN_NUMBER = r"^-[0-9]+(?:\.[0-9]+)?$"
 _ROWS_PER_STEP = 1 << 16
+
+
+def summary_header(seed: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The start of every summary: what it takes to repeat the run."""
+    return {"version": __version__, "seed": seed, "parameters": dict(parameters)}
 
 
 def table_format(path: PathLike) -> str:

@@ -15,11 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.output import PathLike, as_path
 from dcmrank._base.resources import require_memory
-from dcmrank._files.options import listed, option
+from dcmrank._base.words import listed, shown
+from dcmrank._files.options import option
 
 COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst", ".zip")
 MAX_LAYERS = 4

@@ -4,9 +4,9 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike
+from dcmrank._base.words import shown
 from dcmrank._files.options import option
 from dcmrank._files.source import Source, open_source
 

@@ -11,12 +11,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from dcmrank._base.checks import as_choice, shown
+from dcmrank._base.checks import as_choice
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike, as_path, replacing
+from dcmrank._base.words import counted, listed, shown
 from dcmrank._files.formats import adjacency_list, edge_list, gml, graphml, matrix_market, pajek
 from dcmrank._files.formats.names import FORMATS, format_of_suffix
-from dcmrank._files.options import counted, is_text, listed
+from dcmrank._files.options import is_text
 from dcmrank._files.results import looks_like_formula
 from dcmrank._files.source import split_name
 from dcmrank._graphs.convert import as_graph

@@ -29,12 +29,12 @@ class RandomGraph(Graph):
     erased_parallel_edges: int
     """The parallel edges that kind "erased" merged into another; 0 for other kinds."""
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         details = f"kind={self.kind!r}, seed={self.seed}"
         if self.kind == "erased":
             loops, parallel = self.erased_loops, self.erased_parallel_edges
             details += f", {loops:,} loops and {parallel:,} parallel edges erased"
-        return f"{super().__repr__()[:-1]}, {details}>"
+        return f"{super()._summary()}, {details}"
 
 
 def configuration_graph(

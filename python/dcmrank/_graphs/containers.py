@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.checks import as_array, require_vector, shown
+from dcmrank._base.checks import as_array, require_vector
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 
 class Column(NamedTuple):

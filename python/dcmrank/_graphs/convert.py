@@ -4,8 +4,8 @@ import os
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 from dcmrank._graphs.containers import is_instance
 from dcmrank._graphs.graph import Graph, graph_from_indices
 from dcmrank._graphs.libraries import from_igraph, from_networkx, from_scipy

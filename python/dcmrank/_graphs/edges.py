@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, as_floats, shown
+from dcmrank._base.checks import Floats, as_floats
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 from dcmrank._graphs.containers import (
     Column,
     as_column,

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers, as_count, frozen, shown
+from dcmrank._base.checks import Floats, Integers, as_count, frozen
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.words import counted, shown
 from dcmrank._graphs import export
 from dcmrank._graphs.containers import as_sized
 from dcmrank._graphs.edges import as_indices, as_weights, require_finite, require_in_range
@@ -143,9 +144,11 @@ class Graph:
         return export.to_scipy(self)
 
     def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._summary()}>"
+
+    def _summary(self) -> str:
         kind = "edge" if self.weights is None else "weighted edge"
-        nodes, edges = _counted(self.n_nodes, "node"), _counted(self.n_edges, kind)
-        return f"<{type(self).__name__}: {nodes}, {edges}>"
+        return f"{counted(self.n_nodes, 'node')}, {counted(self.n_edges, kind)}"
 
     def __getstate__(self) -> tuple[Any, ...]:
         own = ("_csr", "_labels", "_in_degree", "_weighted", "_origin")
@@ -207,13 +210,13 @@ def graph_from_indices(
 def require_room(n_nodes: int, n_edges: int, weighted: bool, extra_per_edge: int = 0) -> None:
     """Refuse a graph that cannot be built, before anything of its size is allocated."""
     per_edge = 6 + 8 * weighted + extra_per_edge
-    nodes = f"{_counted(n_nodes, 'node')} and " if n_nodes else ""
+    nodes = f"{counted(n_nodes, 'node')} and " if n_nodes else ""
     advice = (
         "to keep only the nodes that have edges, use Graph.from_edges without n_nodes"
         if n_nodes > 2 * n_edges
         else "use a part of it or a larger machine"
     )
-    work = f"a graph of {nodes}{_counted(n_edges, 'edge')}"
+    work = f"a graph of {nodes}{counted(n_edges, 'edge')}"
     require_memory(18 * n_nodes + per_edge * n_edges, work, advice)
     if n_nodes > _core.graph.MAX_NODES:
         raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,} nodes; {advice}")
@@ -227,10 +230,6 @@ def _count_edges(sources: Any, targets: Any, weights: Any) -> int:
                 f"but have {len(sources):,} and {len(column):,}"
             )
     return len(sources)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _narrowed(counts: NDArray[Any]) -> NDArray[Any]:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Integers, frozen, shown
+from dcmrank._base.checks import Integers, frozen
 from dcmrank._base.errors import UnknownLabelError
 from dcmrank._base.resources import resolve_threads
+from dcmrank._base.words import shown
 from dcmrank._graphs.containers import is_arrow_text, text_buffers
 from dcmrank._graphs.edges import as_ends, is_integer_type, number_objects
 

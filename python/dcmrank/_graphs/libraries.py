@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import shown
 from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
 from dcmrank._graphs.labels import Labels, label_array
 

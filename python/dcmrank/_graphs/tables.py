@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import listed, shown
 from dcmrank._graphs.columns import find_endpoints, find_weight
 from dcmrank._graphs.containers import is_instance
 from dcmrank._graphs.graph import Graph
@@ -121,5 +121,5 @@ def _position(names: list[Hashable], choice: object, option: str) -> int:
             return int(choice) - 1
     raise InputError(
         f"{option}={shown(choice)} is neither the name of a column nor a position from 1; "
-        f"the columns are {', '.join(map(shown, names[:30]))}{', ...' * (len(names) > 30)}"
+        f"the columns are {listed(names, 30)}"
     )

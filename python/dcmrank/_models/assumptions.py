@@ -71,10 +71,8 @@ class Assumptions:
             )
             flags.append(
                 "C is not independent of (N, Q), as when in- and out-degree go together: "
-                f"{effect}. "
-                "Use limit_law of the degrees, whose joint form has E[N|C|] = "
-                f"{self.rho_joint:.3g}, "
-                "and do not fit a Model to the two degree laws."
+                f"{effect}. Use limit_law of the degrees, whose joint form has E[N|C|] = "
+                f"{self.rho_joint:.3g}, and do not fit a Model to the two degree laws."
             )
         if math.isinf(self.nu4):
             flags.append(
@@ -144,19 +142,19 @@ def _of_model(model: Model) -> Assumptions:
     nu5 = model._damping.pieces.moment(1) * float(degree.sf(np.zeros(1))[0])
     bound = model._personalization.pieces.moment(1) + 1
     return Assumptions(
-        mean,
-        mean**2,
-        nu3,
-        nu4,
-        nu5,
-        kappa,
-        mean,
-        nu3 / mean if mean else 0.0,
-        nu5,
-        nu5,
-        bound,
-        model._damping.bound,
-        0.0,
+        nu1=mean,
+        nu2=mean**2,
+        nu3=nu3,
+        nu4=nu4,
+        nu5=nu5,
+        kappa=kappa,
+        mu=mean,
+        lambda_=nu3 / mean if mean else 0.0,
+        rho=nu5,
+        rho_joint=nu5,
+        H=bound,
+        max_cd=model._damping.bound,
+        dependence=0.0,
     )
 
 
@@ -186,19 +184,19 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
     apart = nu5 * own_by_stub / stubs / (1 - rho) if rho < 1 else math.inf
     dependence = abs(apart / joint - 1) if joint else 0.0
     return Assumptions(
-        nu1,
-        nu2,
-        nu3,
-        nu4,
-        nu5,
-        kappa,
-        nu2 / stubs,
-        nu3 / stubs,
-        rho,
-        rho_joint,
-        float(own.mean()),
-        float(passed.max()),
-        dependence,
+        nu1=nu1,
+        nu2=nu2,
+        nu3=nu3,
+        nu4=nu4,
+        nu5=nu5,
+        kappa=kappa,
+        mu=nu2 / stubs,
+        lambda_=nu3 / stubs,
+        rho=rho,
+        rho_joint=rho_joint,
+        H=float(own.mean()),
+        max_cd=float(passed.max()),
+        dependence=dependence,
     )
 
 

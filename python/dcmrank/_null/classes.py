@@ -51,14 +51,11 @@ class NodeClasses:
 
     def null_counts(self, reaching: Integers, not_exceeding: Integers) -> tuple[Integers, Integers]:
         """For each node, how many null ranks of its class were at least, and at most, its own."""
-        begins, ends = (
-            np.repeat(self.starts[:-1], self.sizes),
-            np.repeat(self.starts[1:], self.sizes),
-        )
+        begins = np.repeat(self.starts[:-1], self.sizes)
+        ends = np.repeat(self.starts[1:], self.sizes)
         high, low = (np.append(0, np.cumsum(counts)) for counts in (reaching, not_exceeding))
-        return self._in_node_order(high[ends] - high[:-1]), self._in_node_order(
-            low[1:] - low[begins]
-        )
+        at_least, at_most = high[ends] - high[:-1], low[1:] - low[begins]
+        return self._in_node_order(at_least), self._in_node_order(at_most)
 
     def observed_counts(self, observed: Floats) -> tuple[Integers, Integers]:
         """The same among the observed ranks of its class, its own included."""

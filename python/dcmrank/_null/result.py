@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 LEVEL = 0.05
-_COLUMNS = ("observed", "expected", "ratio", "lower", "upper", "p_high", "p_low", "q_high", "q_low")
+COLUMNS = ("observed", "expected", "ratio", "lower", "upper", "p_high", "p_low", "q_high", "q_low")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +66,7 @@ class NullTest:
         """An Arrow table with the label and every array, in node order."""
         import pyarrow as pa
 
-        columns = {name: getattr(self, name) for name in (*_COLUMNS, "unresolved")}
+        columns = {name: getattr(self, name) for name in (*COLUMNS, "unresolved")}
         return pa.table({"label": self._labels.to_arrow(), **columns})
 
     def __repr__(self) -> str:

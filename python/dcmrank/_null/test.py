@@ -25,6 +25,7 @@ from dcmrank._runs.checkpoint import Arrays, Checkpoint, digest, resume_seed
 from dcmrank._statistics.multiple import q_values
 
 NULL_KINDS = (*KINDS, "tree")
+SIMPLE_KINDS = ("erased", "repeated", "simple")
 
 
 def null_test(
@@ -62,7 +63,7 @@ def null_test(
     if personalization is not None:
         personalization = as_distribution(personalization, graph._labels, "personalization")
     sequence = DegreeSequence.from_graph(graph, damping, personalization=personalization)
-    tested, notices = (graph, []) if kind in ("multigraph", "tree") else _simplified(graph)
+    tested, notices = _simplified(graph) if kind in SIMPLE_KINDS else (graph, [])
     if tested is not graph and kind != "erased":
         sequence = DegreeSequence.from_graph(tested, damping, personalization=personalization)
     attributes: list[Any] = [sequence.in_degree, sequence.personalization]
@@ -160,19 +161,19 @@ def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[s
         observed, expected, out=np.where(observed > 0, np.inf, 1.0), where=expected > 0
     )
     return NullTest(
-        observed,
-        expected,
-        ratio,
-        lower,
-        upper,
-        p[0],
-        p[1],
-        q[0],
-        q[1],
-        unresolved,
-        plan.kind,
-        plan.count,
-        plan.seed,
-        tuple(notices),
-        plan.sequence._labels,
+        observed=observed,
+        expected=expected,
+        ratio=ratio,
+        lower=lower,
+        upper=upper,
+        p_high=p[0],
+        p_low=p[1],
+        q_high=q[0],
+        q_low=q[1],
+        unresolved=unresolved,
+        kind=plan.kind,
+        replicates=plan.count,
+        seed=plan.seed,
+        notices=tuple(notices),
+        _labels=plan.sequence._labels,
     )

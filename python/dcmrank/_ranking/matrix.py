@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, as_number, shown
+from dcmrank._base.checks import Floats, as_number
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
+from dcmrank._base.words import shown
 from dcmrank._graphs.graph import Graph, graph_from_indices
 
 ROUNDOFF = 2.0**-53

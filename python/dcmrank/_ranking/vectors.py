@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank._base.checks import Floats, as_floats, per_node, shown
+from dcmrank._base.checks import Floats, as_floats, per_node
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import shown
 from dcmrank._graphs.containers import is_instance
 from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.labels import Labels

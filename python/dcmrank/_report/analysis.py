@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dcmrank import __version__
-from dcmrank._base.checks import Floats, Integers, printable
+from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike, to_json
 from dcmrank._base.progress import Progress, portion, tracking
 from dcmrank._base.seeds import Seed
-from dcmrank._files.results import write_folder
-from dcmrank._generate.configuration import DEFAULT_ROUNDS, configuration_graph
+from dcmrank._base.words import printable
+from dcmrank._files.results import summary_header, write_folder
+from dcmrank._generate.configuration import as_kind, configuration_graph
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._limit.law import LimitLaw, limit_law
 from dcmrank._models.assumptions import Assumptions, check_assumptions
 from dcmrank._models.sequence import DegreeSequence
-from dcmrank._null.result import LEVEL, NullTest
-from dcmrank._null.test import null_test
+from dcmrank._null.result import COLUMNS, LEVEL, NullTest
+from dcmrank._null.test import SIMPLE_KINDS, null_test
 from dcmrank._plots.style import to_png
 from dcmrank._ranking.pagerank import pagerank
 from dcmrank._ranking.rank import rank
@@ -41,6 +41,7 @@ _LIMIT_SAMPLES = 1 << 19
 _EFFORTS = (9999, 4999, 1999, 999, 499, 199)
 # In edges and nodes visited: 10 to 20 seconds on two cores.
 _BUDGET = 1.5e9
+_PASSES_PER_ROUND = 5
 _SMALL_GRAPH = 1000
 
 
@@ -88,10 +89,7 @@ class Analysis:
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters, findings and headline numbers."""
         null, fits = self.null, {"rank": self.rank_tail, "in_degree": self.in_degree_tail}
-        return {
-            "version": __version__,
-            "seed": self.seed,
-            "parameters": dict(self._parameters),
+        return summary_header(self.seed, self._parameters) | {
             "name": self.name,
             "n_nodes": len(self.ranking),
             "n_edges": int(self._degrees[0].sum()),
@@ -112,7 +110,7 @@ class Analysis:
 
     def to_html(self) -> str:
         """The report: one page that needs no other file and no network."""
-        return page.render(self)
+        return page.render(self, to_png(figures.distribution(self)))
 
     def save(self, folder: PathLike, *, raw_labels: bool = False) -> list[Path]:
         """Writes report.html, nodes.csv (highest first), distribution.png and summary.json.
@@ -121,19 +119,14 @@ class Analysis:
         `raw_labels`. Raises `OutputError`, and writes none, if one cannot be written.
         """
         nodes = self.to_table().take(highest(self.ranking.scores, len(self.ranking)))
-        contents = (
-            self.to_html(),
-            nodes,
-            to_png(figures.distribution(self)),
-            to_json(self.to_dict()),
-        )
+        picture = to_png(figures.distribution(self))
+        contents = page.render(self, picture), nodes, picture, to_json(self.to_dict())
         return write_folder(folder, dict(zip(FILES, contents, strict=True)), raw_labels=raw_labels)
 
     def __repr__(self) -> str:
         return (
-            f"<Analysis of {printable(self.name, 60)}: {len(self.ranking):,} nodes, KS "
-            f"{self.ks:.3f} "
-            f"and W1 {self.w1:.3g} from the limit, seed={self.seed}>"
+            f"<Analysis of {printable(self.name, 60)}: {len(self.ranking):,} nodes, "
+            f"KS {self.ks:.3f} and W1 {self.w1:.3g} from the limit, seed={self.seed}>"
         )
 
     def _repr_html_(self) -> str:
@@ -145,23 +138,12 @@ class Analysis:
 
     def _tables(self, count: int) -> dict[str, list[dict[str, Any]]]:
         """The rows of the highest, the most over-ranked and the most under-ranked nodes."""
-        names = (
-            "observed",
-            "expected",
-            "lower",
-            "upper",
-            "ratio",
-            "p_high",
-            "q_high",
-            "p_low",
-            "q_low",
-        )
         columns = {
             "pagerank": self.ranking.scores,
             "in_degree": self._degrees[0],
             "out_degree": self._degrees[1],
         }
-        columns |= {name: getattr(self.null, name) for name in names}
+        columns |= {name: getattr(self.null, name) for name in COLUMNS}
         chosen = {
             "top": highest(self.ranking.scores, count),
             "overranked": self.null._outliers(count, high=True),
@@ -186,6 +168,7 @@ def analyze(
     kind: str | None = None,
     damping: Any = 0.85,
     personalization: Any = None,
+    rounds: int | None = None,
     name: str = "the network",
     seed: Seed = None,
     threads: int | None = None,
@@ -205,13 +188,14 @@ def analyze(
     graph, seed = as_graph(graph), resume_seed(seed, checkpoint)
     options = {"personalization": personalization, "threads": threads}
     sequence = DegreeSequence.from_graph(graph, damping, personalization=personalization)
-    kind, affordable = _default_effort(graph, kind)
+    kind, affordable = _default_effort(graph, kind, rounds)
     with tracking(progress, "Analyzing") as report:
         null = null_test(
             graph,
             affordable if replicates is None else replicates,
             kind=kind,
             damping=damping,
+            rounds=rounds,
             seed=seed,
             executor=executor,
             checkpoint=checkpoint,
@@ -219,7 +203,9 @@ def analyze(
             **options,
         )
         ranking = pagerank(graph, damping, **options)
-        observed = pagerank(graph, damping, dangling="leak", scale="nodes", **options).scores
+        observed = null.observed
+        if kind in SIMPLE_KINDS:  # whose null test ranks the network without its loops
+            observed = pagerank(graph, damping, dangling="leak", scale="nodes", **options).scores
         law = limit_law(sequence, seed=seed, threads=threads)
         limit = law.sample(_LIMIT_SAMPLES, seed=seed, progress=portion(report, 0.9, 1))
         shuffled = configuration_graph(sequence, seed=seed, threads=threads)
@@ -231,36 +217,39 @@ def analyze(
         "personalization": "uniform" if personalization is None else "given",
         "weighted": graph.weights is not None,
         "kind": kind,
+        **({"rounds": as_kind(kind, rounds)[1]} if kind == "simple" else {}),
         "replicates": null.replicates,
         "limit_samples": _LIMIT_SAMPLES,
     }
     return Analysis(
-        str(name),
-        ranking,
-        null,
-        law,
-        ks_distance(observed, limit),
-        wasserstein_distance(observed, limit),
-        ks_distance(by_chance, limit),
-        _tail(observed),
-        _tail(graph.in_degree),
-        check_assumptions(sequence),
-        seed,
-        (graph.in_degree, graph.out_degree),
-        {"observed": observed, "null": by_chance, "limit": limit},
-        parameters,
+        name=str(name),
+        ranking=ranking,
+        null=null,
+        limit=law,
+        ks=ks_distance(observed, limit),
+        w1=wasserstein_distance(observed, limit),
+        null_ks=ks_distance(by_chance, limit),
+        rank_tail=_tail(observed),
+        in_degree_tail=_tail(graph.in_degree),
+        assumptions=check_assumptions(sequence),
+        seed=seed,
+        _degrees=(graph.in_degree, graph.out_degree),
+        _samples={"observed": observed, "null": by_chance, "limit": limit},
+        _parameters=parameters,
     )
 
 
-def _default_effort(graph: Graph, kind: str | None) -> tuple[str, int]:
-    work = graph.n_edges * (5 * DEFAULT_ROUNDS if kind == "simple" else 1) + 8 * graph.n_nodes
+def _default_effort(graph: Graph, kind: str | None, rounds: int | None) -> tuple[str, int]:
+    """The kind of null, and as many replicates of it as the budget allows."""
+    passes = _PASSES_PER_ROUND * as_kind(kind, rounds)[1] if kind == "simple" else 1
+    work = passes * graph.n_edges + 8 * graph.n_nodes
     efforts = [count for count in _EFFORTS if count * work <= _BUDGET]
     if kind == "tree" or (kind is None and not efforts):
         return "tree", 999
-    most = efforts[0] if efforts else _EFFORTS[-1]
-    return "multigraph" if kind is None else kind, min(
-        most, 999
-    ) if graph.n_nodes <= _SMALL_GRAPH else most
+    most = max(efforts, default=_EFFORTS[-1])
+    if graph.n_nodes <= _SMALL_GRAPH:
+        most = min(most, 999)
+    return "multigraph" if kind is None else kind, most
 
 
 def _tail(values: ArrayLike) -> TailFit | None:

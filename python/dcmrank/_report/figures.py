@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dcmrank._base.checks import Floats, Integers, printable
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.words import printable
 from dcmrank._null.result import LEVEL
 from dcmrank._plots.style import (
     COLOURS,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dcmrank._base.checks import printable
+from dcmrank._base.words import printable
 from dcmrank._null.result import LEVEL
 from dcmrank._statistics.tail_fit import TailFit
 

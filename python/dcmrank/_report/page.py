@@ -7,8 +7,7 @@ from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 from dcmrank import __version__
-from dcmrank._base.checks import printable
-from dcmrank._plots.style import to_png
+from dcmrank._base.words import printable
 from dcmrank._report import figures, findings
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ _ROWS = 50
 _LONGEST_LABEL = 200
 
 
-def render(analysis: "Analysis") -> str:
+def render(analysis: "Analysis", distribution_png: bytes) -> str:
     """Every value is escaped, so a label is only ever text."""
     import jinja2
 
@@ -34,7 +33,7 @@ def render(analysis: "Analysis") -> str:
         parameters=analysis._parameters,
         findings=findings.all_findings(analysis),
         tables=analysis._tables(_ROWS),
-        distribution=_inline("png", to_png(figures.distribution(analysis))),
+        distribution=_inline("png", distribution_png),
         outliers=_inline("svg+xml", _to_svg(figures.outliers(analysis))),
         version=__version__,
     )

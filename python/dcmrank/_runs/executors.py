@@ -11,10 +11,10 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from itertools import islice
 from typing import Any
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import resolve_threads
+from dcmrank._base.words import shown
 from dcmrank._runs.checkpoint import Arrays
 
 Work = Callable[[Any, int, int, Report | None], Arrays]

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank import __version__, _core
-from dcmrank._base.checks import as_count, shown
+from dcmrank import _core
+from dcmrank._base.checks import as_count
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.words import shown
 from dcmrank._models.model import Model
 from dcmrank._models.zeta_poisson import ZetaPoisson
 from dcmrank._runs.batches import run_batches
@@ -26,8 +27,8 @@ Kernel = Callable[[Any, _core.study.Batch, int, Report | None], Arrays]
 def as_model(model: Any) -> Model:
     """The given model, or that of section 7.1."""
     if model is None:
-        degrees = (ZetaPoisson(PAPER[name], PAPER["mean"]) for name in ("alpha", "beta"))
-        return Model(next(degrees), next(degrees), PAPER["damping"])
+        inward, outward = (ZetaPoisson(PAPER[name], PAPER["mean"]) for name in ("alpha", "beta"))
+        return Model(inward, outward, PAPER["damping"])
     if not isinstance(model, Model):
         raise InputError(f"model must be a Model, or None for the paper's, not {shown(model)}")
     return model
@@ -46,11 +47,6 @@ def as_sizes(sizes: Any, bytes_per_node: float, threads: int | None) -> tuple[in
     )
     as_count(counts[-1], "a size", maximum=_core.graph.MAX_NODES)
     return tuple(counts)
-
-
-def header(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The start of every summary."""
-    return {"version": __version__, "seed": parameters["seed"], "parameters": dict(parameters)}
 
 
 @dataclass(frozen=True)

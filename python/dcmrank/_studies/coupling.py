@@ -14,12 +14,12 @@ from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike, to_json
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
-from dcmrank._files.results import write_folder
+from dcmrank._files.results import summary_header, write_folder
 from dcmrank._models.model import Model
 from dcmrank._plots.style import to_png
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._studies import figures
-from dcmrank._studies.common import Case, Run, as_model, as_sizes, header
+from dcmrank._studies.common import Case, Run, as_model, as_sizes
 
 FILES = ("coupling.png", "samples.csv", "summary.json")
 _DEFAULT_MEANS = (2.0, 1.0, 0.7)
@@ -52,7 +52,7 @@ class CouplingStudy:
             for i, mu in enumerate(self.mu)
             for j, n in enumerate(self.sizes)
         ]
-        return header(self._parameters) | {"results": results}
+        return summary_header(self.seed, self._parameters) | {"results": results}
 
     def save(self, folder: PathLike) -> list[Path]:
         """Writes the figure, the samples and the summary, or raises `OutputError` and none."""

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, as_count, as_rank, shown
+from dcmrank._base.checks import Floats, as_count, as_rank
 from dcmrank._base.errors import LimitError, UnknownLabelError, warn
 from dcmrank._base.output import PathLike, to_json
 from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
-from dcmrank._files.results import write_folder
+from dcmrank._base.words import shown
+from dcmrank._files.results import summary_header, write_folder
 from dcmrank._generate.coupling import default_generations, room_for_tree
 from dcmrank._limit.law import limit_law
 from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
@@ -23,7 +24,7 @@ from dcmrank._ranking.matrix import as_tolerance
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._statistics.distances import ks_distance, sorted_mse, wasserstein_distance
 from dcmrank._studies import figures
-from dcmrank._studies.common import Case, Run, as_model, as_sizes, header
+from dcmrank._studies.common import Case, Run, as_model, as_sizes
 
 FILES = ("cdfs.png", "convergence.png", "samples.csv", "limit.csv", "summary.json")
 _COLUMNS = ("converged", "truncated", "tree", "tau")
@@ -83,7 +84,10 @@ class Experiment:
         """The version, seed, parameters and distances."""
         names = "n_nodes", "iterations", *_DISTANCES, "published_mse"
         results = [{name: getattr(self[n], name) for name in names} for n in self]
-        return header(self._parameters) | {"results": results, "noise_floor": self.noise_floor}
+        return summary_header(self.seed, self._parameters) | {
+            "results": results,
+            "noise_floor": self.noise_floor,
+        }
 
     def save(self, folder: PathLike) -> list[Path]:
         """Writes both figures, the samples and the summary, or raises `OutputError` and none."""
@@ -175,9 +179,8 @@ def run_experiment(
         limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
 
     as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)
-    published = (
-        _PUBLISHED_MSE if as_published and parameters["model"] == as_model(None)._describe() else {}
-    )
+    as_published &= parameters["model"] == as_model(None)._describe()
+    published = _PUBLISHED_MSE if as_published else {}
     results = {}
     for row, (n, k) in enumerate(zip(sizes, steps, strict=True)):
         columns: dict[str, Any] = {name: drawn[name][row] for name in _COLUMNS}

@@ -12,7 +12,7 @@ from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike, to_json
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
-from dcmrank._files.results import write_folder
+from dcmrank._files.results import summary_header, write_folder
 from dcmrank._generate.configuration import configuration_graph
 from dcmrank._limit.law import limit_law
 from dcmrank._models.model import Model
@@ -20,7 +20,7 @@ from dcmrank._plots.style import to_png
 from dcmrank._ranking.rank import rank
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._studies import figures
-from dcmrank._studies.common import Run, as_model, as_sizes, header
+from dcmrank._studies.common import Run, as_model, as_sizes
 
 FILES = ("tail.png", "tail.csv", "summary.json")
 # Fixed points keep a checkpoint independent of how the limit is computed.
@@ -43,7 +43,7 @@ class TailStudy:
 
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters and curves."""
-        return header(self._parameters) | {
+        return summary_header(self.seed, self._parameters) | {
             "results": {name: column.tolist() for name, column in self._columns().items()}
         }
 

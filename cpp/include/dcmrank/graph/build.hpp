@@ -14,8 +14,4 @@ namespace dcmrank {
 Graph build_graph(std::size_t n_nodes, const IntegerColumn& sources, const IntegerColumn& targets,
                   std::span<const double> weights, Team& team);
 
-// How often each node occurs in `sources`.
-Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId> sources,
-                                    Team& team);
-
 }  // namespace dcmrank

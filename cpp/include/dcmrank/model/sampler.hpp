@@ -11,7 +11,9 @@
 #include <span>
 #include <vector>
 
+#include "dcmrank/base/buffer.hpp"
 #include "dcmrank/base/random.hpp"
+#include "dcmrank/base/team.hpp"
 
 namespace dcmrank {
 
@@ -31,6 +33,7 @@ class Sampler {
 
   // Independent draws.
   void fill(std::span<double> values, Random& random) const;
+  [[nodiscard]] Buffer<double> draw(std::size_t size, StreamKey key, Team& team) const;
 
   [[nodiscard]] bool constant() const { return pieces_.size() == 1 && !std::isnan(cells_[0]); }
   [[nodiscard]] double least() const { return pieces_.back().low; }

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.checks import Floats, Integers, shown
+from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
+from dcmrank._base.words import shown
 
 Cells = Any
 """An int64 array if all are plain integers, else an Arrow array of strings."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from dcmrank._base.checks import shown
+from dcmrank._base.words import shown
 from dcmrank._files.delimited.cells import is_number
 from dcmrank._files.delimited.scan import sample_end, split_line
 from dcmrank._files.options import option

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import counted
 from dcmrank._files.delimited.cells import PLAIN_INTEGER, is_number, require
 from dcmrank._files.delimited.delimiter import (
     ATTRIBUTES,
@@ -25,7 +26,7 @@ from dcmrank._files.delimited.scan import (
     scan,
     split_line,
 )
-from dcmrank._files.options import Options, counted, option
+from dcmrank._files.options import Options, option
 from dcmrank._files.text import Text
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[ \t,;]*[\r\n]', re.I)

@@ -7,6 +7,7 @@ from typing import IO, Any
 import numpy as np
 
 from dcmrank._base.errors import warn
+from dcmrank._base.words import counted
 from dcmrank._files.assemble import Edges, Reading, assemble, number_labels, require_declarable
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.delimiter import Recogniser
@@ -15,10 +16,11 @@ from dcmrank._files.delimited.scan import Block, Dialect, scan
 from dcmrank._files.edge_columns import UNDIRECTED, EdgeColumns, choose_columns, require_match
 from dcmrank._files.formats.doubts import check_text_labels
 from dcmrank._files.formats.preamble import read_preamble
-from dcmrank._files.options import ENDPOINT_OPTIONS, Options, counted, option
+from dcmrank._files.options import ENDPOINT_OPTIONS, Options, option
 from dcmrank._files.source import Source
 from dcmrank._files.text import decode
 from dcmrank._graphs.columns import find_endpoints
+from dcmrank._graphs.graph import Graph
 
 
 def header_test(options: Options) -> Recogniser:
@@ -89,6 +91,16 @@ def write(batches: Any, names: list[str], stream: IO[bytes], delimiter: str, pla
     stream.write(f"{'# ' * plain}{delimiter.join(names)}\n".encode())
     for batch in batches:
         csv.write_csv(batch, stream, csv.WriteOptions(include_header=False, delimiter=delimiter))
+
+
+def write_numbered(graph: Graph, stream: IO[bytes]) -> None:
+    """A line for each edge, with its nodes counted from 1, as Matrix Market and Pajek have it."""
+    from pyarrow import csv, table
+
+    sources, targets = graph.edges()
+    weights = {} if graph.weights is None else {"weight": graph.weights}
+    edges = table({"source": sources + 1, "target": targets + 1, **weights})
+    csv.write_csv(edges, stream, csv.WriteOptions(include_header=False, delimiter=" "))
 
 
 class _Rows:

@@ -6,8 +6,8 @@ from typing import IO, Any
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.words import shown
 from dcmrank._files.assemble import Reading
 from dcmrank._files.formats.records import MAX_NESTING, Records
 from dcmrank._files.options import Options

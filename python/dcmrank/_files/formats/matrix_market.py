@@ -9,6 +9,7 @@ import numpy as np
 
 from dcmrank._base.errors import InputError
 from dcmrank._files.assemble import Edges, Reading, assemble, require_declarable
+from dcmrank._files.formats.edge_list import write_numbered
 from dcmrank._files.options import Options, option
 from dcmrank._files.text import Text
 from dcmrank._graphs.graph import Graph
@@ -81,16 +82,10 @@ def read(text: Text, options: Options) -> Reading:
 
 def write(graph: Graph, stream: IO[bytes]) -> None:
     """Parallel edges stay separate entries."""
-    from pyarrow import csv, table
-
     field = "pattern" if graph.weights is None else "real"
     sizes = f"{graph.n_nodes} {graph.n_nodes} {graph.n_edges}"
     stream.write(f"%%MatrixMarket matrix coordinate {field} general\n{sizes}\n".encode())
-    columns = [ends + 1 for ends in graph.edges()] + (
-        [] if graph.weights is None else [graph.weights]
-    )
-    entries = table(columns, names=list("ijw")[: len(columns)])
-    csv.write_csv(entries, stream, csv.WriteOptions(include_header=False, delimiter=" "))
+    write_numbered(graph, stream)
 
 
 def _checked_body(text: Text, begin: int, fields: list[bytes]) -> bytes:

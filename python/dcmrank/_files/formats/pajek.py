@@ -9,6 +9,7 @@ import numpy as np
 from dcmrank._files.assemble import Edges, Reading, assemble, best_labels, require_declarable
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import Block, Dialect, scan
+from dcmrank._files.formats.edge_list import write_numbered
 from dcmrank._files.formats.entities import escape, unescape
 from dcmrank._files.options import Options
 from dcmrank._files.text import Text
@@ -70,16 +71,10 @@ def read(text: Text, options: Options) -> Reading:
 
 def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
     """All edges are arcs."""
-    from pyarrow import csv, table
-
     stream.write(f"*Vertices {graph.n_nodes}\n".encode())
     stream.writelines(f'{i} "{escape(name)}"\n'.encode() for i, name in enumerate(names, start=1))
     stream.write(b"*Arcs\n")
-    columns = [ends + 1 for ends in graph.edges()] + (
-        [] if graph.weights is None else [graph.weights]
-    )
-    arcs = table(columns, names=list("ijw")[: len(columns)])
-    csv.write_csv(arcs, stream, csv.WriteOptions(include_header=False, delimiter=" "))
+    write_numbered(graph, stream)
 
 
 def _network_sections(text: Text) -> list[_Section]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory
+from dcmrank._base.words import shown
 from dcmrank._files.assemble import Edges, Reading, assemble
 from dcmrank._files.edge_columns import UNDIRECTED, choose_columns, require_match
 from dcmrank._files.options import Options

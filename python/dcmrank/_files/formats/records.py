@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dcmrank._base.checks import shown
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import listed, shown
 from dcmrank._files.assemble import Edges, Reading, assemble, best_labels
 from dcmrank._files.delimited.cells import is_number
 from dcmrank._files.edge_columns import require_match
-from dcmrank._files.options import Options, listed, option
+from dcmrank._files.options import Options, option
 from dcmrank._files.text import Text
 
 MAX_NESTING = 200

@@ -1,0 +1,34 @@
+"""Users' values and counts, as messages spell them."""
+
+import reprlib
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+
+
+def shown(value: object) -> str:
+    """A short repr for messages, in which control characters are escaped."""
+    return _SHORT.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def printable(label: object, most: int | None = None) -> str:
+    """A label for the eye: control characters are spelled out, and a long one is shortened."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+    if most is None or len(text) <= most:
+        return text
+    return text[: most // 2] + "\u2026" + text[len(text) - (most - 1 - most // 2) :]
+
+
+def listed(values: Iterable[object], most: int = 16) -> str:
+    """The first few of a user's values."""
+    first = [shown(value) for value in islice(values, most + 1)]
+    return ", ".join(first[:most] + ["..."] * (len(first) > most))
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 row', '1,200 rows'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
