@@ -63,7 +63,7 @@ def test_rank_outputs(run):
         assert {row["label"]: row["score"] for row in rows} == expected
     assert '"\'=SUM(A1)"' in Path("r.csv").read_text()
     assert '"=SUM(A1)"' in run("rank links.csv --csv --raw-labels").out
-    assert "after 1 passes" in run("rank links.csv --start r.csv --tol 1e-8").err
+    assert "after 1 pass\n" in run("rank links.csv --start r.csv --tol 1e-8").err
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,9 @@ def test_limit(run):
     assert summary["tail"]["constant"] == pytest.approx(0.0666544)
     assert Path("law.png").stat().st_size
     Path("d.txt").write_text("2 2\n2 2\n")
-    assert "By pool" in run("limit --degrees d.txt --damping 0.5 --out law").out
+    shown = run("limit --degrees d.txt --damping 0.5 --at 0.5,7 --out law").out
+    assert "By pool" in shown
+    assert shown.split()[-5:] == ["0.5", "1.000", "7", "below", "1e-05"]
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,8 @@ def test_a_line_that_may_be_no_edge_gives_a_notice(read, text, doubt):
 def test_an_unnamed_column_is_used_only_on_request(read):
     with pytest.warns(dr.DcmrankWarning, match="column 3 has no name.*weight=3"):
         assert read("1 2 1700000000\n").weights is None
+    with pytest.warns(dr.DcmrankWarning, match="of its 5 columns.*--source, --target"):
+        assert read("KL,3090,AMS,580,JFK\n").n_edges == 1
     assert read("1 2 5\n", weight=3).weights.tolist() == [5]
     assert read(CLEAN, weight=False).weights is None
 

@@ -135,7 +135,7 @@ def test_ldbc(public_data, name, answers, steps):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*column 3 has no name")
+@pytest.mark.filterwarnings("ignore:.*if column 3 holds weights")
 def test_public_networks_give_their_known_scores_and_igraphs(public_data):
     for name, known in json.loads((public_data / "expected.json").read_text()).items():
         graph = dr.read_graph(public_data / name, **known["options"])

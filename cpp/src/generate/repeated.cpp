@@ -79,7 +79,7 @@ Graph pair_until_simple(Degrees degrees, StreamKey key, Team& team) {
     if (attempt()) return graph;
   }
   refuse(
-      "kind='repeated' is hopeless for these degrees: a pairing has about %.3g loops and pairs of "
+      "kind='repeated' is hopeless for these degrees: a pairing has about %.0f loops and pairs of "
       "parallel edges, and too rarely none; use kind='simple', a Markov chain on the same graphs",
       clashes);
 }

@@ -29,6 +29,6 @@ def listed(values: Iterable[object], most: int = 16) -> str:
     return ", ".join(first[:most] + ["..."] * (len(first) > most))
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str, plural: str | None = None) -> str:
     """'1 row', '1,200 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

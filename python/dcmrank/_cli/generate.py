@@ -32,7 +32,7 @@ def generate(
         Option(metavar="FILE", help="Its name gives the format; by default, standard output."),
     ] = None,
     out_format: Annotated[
-        str | None, Option("--format", help="The format to write, whatever the name.")
+        str | None, Option("--format", help="The format to write; that of FILE is --input-format.")
     ] = None,
     as_json: AsJson = False,
     seed: Seed = None,

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _LEVELS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 _POINTS = (1, 2, 5, 10, 100, 1000)
+# About ten of a pool's draws; a smaller share is noise.
+_LEAST_IN_POOL = 1e-5
 _PICTURES = (".png", ".pdf", ".svg")
 _FILES = ("limit.png", "summary.json")
 _HEADLINE = (
@@ -82,7 +84,10 @@ def limit(
     }
     if out is not None:
         _write(law, summary, out)
-    (show_json if as_json else _show)(summary)
+    if as_json:
+        show_json(summary)
+    else:
+        _show(summary, with_tail=file is None and degrees is None)
     if paths:
         notice_written(paths)
 
@@ -114,10 +119,16 @@ def _write(law: "LimitLaw", summary: dict[str, Any], out: Path) -> None:
         write_folder(out, dict(zip(_FILES, (to_png(figure), to_json(summary)), strict=True)))
 
 
-def _show(summary: dict[str, Any]) -> None:
+def _show(summary: dict[str, Any], with_tail: bool) -> None:
     show(_HEADLINE.format(**summary))
-    for headings, key in ((("p", "quantile"), "quantiles"), (("x", "P(R > x)"), "sf")):
-        show_table(headings, ((f"{given:g}", value) for given, value in summary[key].items()))
+    show_table(("p", "quantile"), ((f"{p:g}", x) for p, x in summary["quantiles"].items()))
+    show()
+    least = _LEAST_IN_POOL if summary["method"] == "pool" else 0
+    show_table(
+        ("x", "P(R > x)"),
+        ((f"{x:g}", f"below {least:g}" if p < least else p) for x, p in summary["sf"].items()),
+    )
+    if with_tail:
+        tail = summary["tail"]
         show()
-    tail = summary["tail"]
-    show_paragraph(f"{tail['reason']}." if "reason" in tail else _ASYMPTOTE.format(**tail))
+        show_paragraph(f"{tail['reason']}." if "reason" in tail else _ASYMPTOTE.format(**tail))

@@ -62,6 +62,7 @@ def rank(
     Example: dcmrank rank links.csv --top 20
     """
     from dcmrank._base.output import check_writable
+    from dcmrank._base.words import counted
     from dcmrank._files.node_tables import read_node_values
     from dcmrank._files.results import stream_table, table_format, write_table
     from dcmrank._ranking.pagerank import pagerank
@@ -124,10 +125,8 @@ def rank(
         )
     else:
         show_table(rows.column_names, (row.values() for row in rows.to_pylist()), digits=8)
-        notice(
-            f"relative L1 error at most {ranking.error_bound:.2g} after {ranking.iterations:,} "
-            "passes"
-        )
+        passes = counted(ranking.iterations, "pass", "passes")
+        notice(f"relative L1 error at most {ranking.error_bound:.2g} after {passes}")
 
 
 def _highest_first(ranking: "Ranking", count: int | None) -> Any:

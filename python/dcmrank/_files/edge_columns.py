@@ -78,12 +78,21 @@ def choose_columns(
         )
     unnamed = not names and options.weight is None and weight is None and 2 not in where
     if unnamed and width > 2 and {source, target} == {0, 1}:
-        warn(
-            f"{file}: column 3 has no name and is not used, since it is often a time; "
-            f"if it holds weights pass {option('weight', 3)}, and if each line lists a node's "
-            f"neighbours pass {option('format', 'adjlist')}"
-        )
+        warn(f"{file}: {_unused_columns(width)}")
     return EdgeColumns(source, target, weight, direction, where, details)
+
+
+def _unused_columns(width: int) -> str:
+    unused = (
+        "column 3 has no name and is not used, since it is often a time;"
+        if width == 3
+        else f"of its {width:,} columns without names only the first two are used; if others hold "
+        f"the ends pass {ENDPOINT_OPTIONS},"
+    )
+    return (
+        f"{unused} if column 3 holds weights pass {option('weight', 3)}, and if each line lists a "
+        f"node's neighbours pass {option('format', 'adjlist')}"
+    )
 
 
 def find_column(

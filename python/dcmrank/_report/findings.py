@@ -58,6 +58,8 @@ def _tails(rank: TailFit | None, degree: TailFit | None) -> Finding:
         return f"{name} has exponent {fit.exponent:.2f} ({low:.2f} to {high:.2f})"
 
     detail = f"{spelled('Rank', rank)}, and {spelled('in-degree', degree)}."
+    if not rank and not degree:
+        detail = "Both have too little tail for an estimate."
     if rank and degree:
         if max(rank.interval[0], degree.interval[0]) > min(rank.interval[1], degree.interval[1]):
             return "Rank and in-degree have different tail exponents.", detail
