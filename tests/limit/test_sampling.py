@@ -27,6 +27,7 @@ def test_model_a(method):
     assert matches_model_a(dr.limit_law(laws.model_a()).sample(300_000, method=method, seed=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mistake", "matches"), [({}, True), ({"size_biased": False}, False), ({"longest": 50}, False)]
 )

@@ -12,6 +12,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINES = ("-", "--", "-.", ":")
 LIMIT = {"color": "black", "linewidth": 1.3, "zorder": 3}
 _POINTS_PER_CURVE = 400
+_SHORT_LOG_AXIS = 1000
 
 
 def new_figure(panels: int = 1, size: tuple[float, float] = (6.4, 4.2)) -> tuple[Any, list[Any]]:
@@ -40,8 +41,24 @@ def finish(axes: Any, title: str, x_label: str, y_label: str, legend: str | None
     """Names the axes and adds the legend."""
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, loc="left", fontsize=11)
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            _number_short_log_axis(axis)
     if legend and axes.get_legend_handles_labels()[0]:
         axes.legend(loc=legend, frameon=False, fontsize=9)
+
+
+def _number_short_log_axis(axis: Any) -> None:
+    """Over few decades, Matplotlib's own labels are either too few or run into each other."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    if high < _SHORT_LOG_AXIS * low:
+        axis.set_major_locator(
+            ticker.MaxNLocator(4) if high < 5 * low else ticker.LogLocator(subs=(1, 3))
+        )
+        axis.set_major_formatter("{x:.10g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def bulk(samples: list[Floats], share: float = 0.02) -> Floats:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dcmrank._base.words import printable
+from dcmrank._base.words import counted, printable
 from dcmrank._null.result import LEVEL
 from dcmrank._statistics.tail_fit import TailFit
 
@@ -76,7 +76,8 @@ def _outliers(analysis: "Analysis", high: bool) -> Finding:
     if count:
         headline = f"{_nodes_rank(count)} {side} than degrees explain."
         if open_cases:
-            detail += f" Beyond every replicate, but needing more to decide: {open_cases:,} others."
+            others = counted(open_cases, "other")
+            detail += f" Beyond every replicate, but needing more to decide: {others}."
     elif open_cases:
         headline = f"{_nodes_rank(open_cases)} {side} than in every random graph."
         detail = (
