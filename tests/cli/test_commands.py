@@ -144,6 +144,12 @@ def test_generate(run):
     assert sorted(dr.read_graph("g.gml").to_networkx().edges()) == [("x", "y"), ("x", "z")]
 
 
+def test_advice_on_a_format_names_the_flag_of_the_command(run):
+    Path("lists").write_text("a b c\nb c a\n")
+    assert "(--input-format adjlist)" in run("generate lists").err
+    assert "(--format adjlist)" in run("rank lists").err
+
+
 def test_generate_and_limit_take_the_degrees_of_a_network(run):
     Path("cites").write_text("a b 2\nb c 1\nc a 1\nc b 3\na d 1\n")
     how = "cites --source 2 --target 1 --weight 3"

@@ -11,6 +11,7 @@ from dcmrank._cli.config import ModelOptions
 from dcmrank._cli.groups import Reading
 
 if TYPE_CHECKING:
+    from dcmrank._graphs.graph import Graph
     from dcmrank._models.sequence import DegreeSequence
 
 Network = Annotated[
@@ -27,6 +28,16 @@ class ReadingBesideOutput(Reading):
     """For a command whose --format is that of what it writes."""
 
     format: Annotated[str | None, Option("--input-format", help="The format of FILE.")] = None
+
+    def read(self, file: str, threads: int | None) -> "Graph":
+        """Reads the network, with advice that names this command's flag."""
+        from dcmrank._files.options import FORMAT_FLAG
+
+        token = FORMAT_FLAG.set("--input-format")
+        try:
+            return super().read(file, threads)
+        finally:
+            FORMAT_FLAG.reset(token)
 
 
 def given_sequence(

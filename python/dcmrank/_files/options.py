@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from dcmrank._base.checks import as_count, as_switch
@@ -19,6 +20,8 @@ _FLAGS = {
     "header=True": "--header",
     "header=False": "--no-header",
 }
+FORMAT_FLAG = ContextVar("format_flag", default="--format")
+"""A command that also writes a graph has another flag for the format that it reads."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ class Options:
 
 def option(name: str, value: object = None) -> str:
     """An option as Python and the command line spell it: "format='gml' (--format gml)"."""
+    flag = FORMAT_FLAG.get() if name == "format" else f"--{name}"
     if value is None:
-        return f"{name}= (--{name})"
+        return f"{name}= ({flag})"
     spelled = f"{name}={value!r}"
-    return f"{spelled} ({_FLAGS.get(spelled, f'--{name} {value}')})"
+    return f"{spelled} ({_FLAGS.get(spelled, f'{flag} {value}')})"
 
 
 ENDPOINT_OPTIONS = "source= and target= (--source, --target)"
