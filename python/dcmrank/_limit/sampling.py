@@ -12,8 +12,8 @@ from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
 from dcmrank._base.seeds import stream_key
 from dcmrank._limit.forms import Form
-from dcmrank._runs.batches import run_batches
 from dcmrank._runs.checkpoint import Arrays
+from dcmrank._runs.runner import Runner
 
 MAX_NODES = 5e10
 POOL_SIZE = 1 << 18
@@ -75,16 +75,8 @@ class Sampling:
             state["ranks"][index * per_batch : (index + 1) * per_batch] = batch["ranks"]
 
         shared, state = (self, size, per_batch), {"ranks": np.empty(size)}
-        run_batches(
-            _draw_batch,
-            shared,
-            -(-size // per_batch),
-            fold,
-            state,
-            threads=threads,
-            executor=executor,
-            report=report,
-        )
+        runner = Runner(threads, executor, report=report)
+        runner.batches(_draw_batch, shared, -(-size // per_batch), fold, state)
         return state["ranks"]
 
     def _pinned_means(self) -> Floats:

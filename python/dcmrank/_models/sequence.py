@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_integers, as_rank, frozen, per_node
 from dcmrank._base.errors import InputError, LimitError
-from dcmrank._base.resources import resolve_threads
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.labels import Labels
-from dcmrank._ranking.matrix import contraction, with_safe_weights
-from dcmrank._ranking.vectors import as_damping, as_distribution, require_nonnegative
+from dcmrank._ranking.matrix import contraction
+from dcmrank._ranking.problem import RankProblem
+from dcmrank._ranking.vectors import as_damping
 
 if TYPE_CHECKING:
     from dcmrank._models.model import Model
@@ -55,7 +55,7 @@ class DegreeSequence:
         n_nodes = len(inward)
         zeta = as_damping(damping, Labels(n_nodes))
         if coefficients is None:
-            shares = zeta / np.maximum(outward, 1)
+            shares = _coefficients(outward.astype(float), zeta)
         else:
             shares = per_node(coefficients, "coefficients", n_nodes).copy()
         own = 1 - zeta.mean() if personalization is None else personalization
@@ -77,20 +77,7 @@ class DegreeSequence:
         Raises `InputError` for a graph without nodes or with negative weights. Takes time linear
         in the number of nodes, or of edges if they have weights.
         """
-        graph = as_graph(graph)
-        _require_nodes(graph.n_nodes)
-        require_nonnegative(graph, "leave the weights out with weight=False (--no-weight)")
-        zeta = as_damping(damping, graph._labels)
-        graph, strengths = with_safe_weights(graph, resolve_threads(None))
-        shares = zeta / np.where(strengths > 0, strengths, 1.0)
-        own = np.full(graph.n_nodes, 1 - zeta.mean())
-        if personalization is not None:
-            own *= len(own) * as_distribution(personalization, graph._labels, "personalization")
-        sequence = object.__new__(DegreeSequence)
-        attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, own
-        sequence._hold(attributes, graph._labels)
-        sequence._stub_weights = frozen(_core.model.stub_weights(graph._csr))
-        return sequence
+        return sequence_of(RankProblem(as_graph(graph), damping, personalization))
 
     @property
     def n_nodes(self) -> int:
@@ -143,6 +130,16 @@ class DegreeSequence:
         self._labels = labels
 
 
+def sequence_of(problem: RankProblem) -> DegreeSequence:
+    """The degrees of a problem's graph, with its C and Q and the weight of each outbound stub."""
+    graph, sequence = problem.graph, object.__new__(DegreeSequence)
+    shares = _coefficients(problem.matrix.strengths, problem.damping)
+    attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, problem.personalization
+    sequence._hold(attributes, graph._labels)
+    sequence._stub_weights = frozen(_core.model.stub_weights(problem.matrix.csr))
+    return sequence
+
+
 def as_sequence(given: Any) -> DegreeSequence:
     """A sequence as it is, or that of a graph."""
     if isinstance(given, DegreeSequence):
@@ -150,6 +147,13 @@ def as_sequence(given: Any) -> DegreeSequence:
     if hasattr(given, "mean_degree"):
         raise InputError("a Model has no degrees yet; draw them with model.sample(n_nodes)")
     return DegreeSequence.from_graph(given)
+
+
+def _coefficients(strengths: Floats, damping: Floats) -> Floats:
+    """PageRank's C, except that a node with nothing to pass on has its damping, as in the paper."""
+    return np.where(
+        strengths > 0, _core.ranking.pagerank_coefficients(strengths, damping, 1), damping
+    )
 
 
 def _degrees(values: ArrayLike, name: str) -> Integers:

@@ -1,7 +1,6 @@
 """Runs the replicates of a null test in batches, and keeps a summary of bounded size."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +13,8 @@ from dcmrank._limit.forms import JointForm
 from dcmrank._limit.sampling import Sampling
 from dcmrank._models.sequence import DegreeSequence
 from dcmrank._null.classes import REPLICATE_TOLERANCE, NodeClasses
-from dcmrank._runs.batches import run_batches
-from dcmrank._runs.checkpoint import Arrays, Checkpoint
+from dcmrank._runs.checkpoint import Arrays
+from dcmrank._runs.runner import Replicates, Runner
 
 TREE_DRAWS_PER_CLASS = 1024
 _TREE_POOL = 1 << 20
@@ -26,7 +25,7 @@ _EXAMPLE_ROWS = (39, 999)
 
 
 @dataclass(frozen=True)
-class Replicates:
+class Plan:
     """All that a worker needs."""
 
     sequence: DegreeSequence
@@ -47,13 +46,7 @@ class Replicates:
         work = self.sequence.n_edges * (1 + self.rounds) + 4 * self.sequence.n_nodes
         return min(max(_WORK_PER_BATCH // work // 8 * 8, 16), 512)
 
-    def run(
-        self,
-        threads: int | None,
-        executor: Any,
-        report: Report | None,
-        checkpoint: Checkpoint | None,
-    ) -> Arrays:
+    def run(self, runner: Runner, identity: dict[str, object]) -> Arrays:
         """Counts by place, the sum of each class's mean rank, and examples of each class's rank."""
         n_classes, n_nodes = len(self.classes), self.sequence.n_nodes
         rows = min(self.count, int(np.clip(_EXAMPLE_VALUES // n_classes, *_EXAMPLE_ROWS)))
@@ -63,25 +56,15 @@ class Replicates:
             "sums": np.zeros(n_classes),
             "examples": np.zeros((rows, n_classes)),
         }
-        n_batches = -(-self.count // self.per_batch)
-        return run_batches(
-            _tally,
-            self,
-            n_batches,
-            self._fold,
-            state,
-            threads=threads,
-            executor=executor,
-            report=report,
-            checkpoint=checkpoint,
-        )
+        work = Replicates(_tally, self, stream_key(self.seed, "null"), self.count, self.per_batch)
+        return runner.replicates(work, self._fold, state, identity)
 
-    def _fold(self, state: Arrays, index: int, batch: Arrays) -> None:
+    def _fold(self, state: Arrays, first: int, batch: Arrays) -> None:
         state["reaching"] += batch["reaching"]
         state["not_exceeding"] += batch["not_exceeding"]
         for means in batch["means"].reshape(-1, len(self.classes)):
             state["sums"] += means
-        room = state["examples"][index * self.per_batch : (index + 1) * self.per_batch]
+        room = state["examples"][first : first + self.per_batch]
         room[:] = batch["examples"][: room.size].reshape(room.shape)
 
 
@@ -92,11 +75,7 @@ def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Float
     return pool * (form.mean_x / pool.mean()) if pool.any() else pool
 
 
-def _tally(plan: Replicates, index: int, threads: int, report: Report | None) -> Arrays:
-    first = index * plan.per_batch
-    batch = _core.study.Batch(
-        stream_key(plan.seed, "null"), first, min(plan.per_batch, plan.count - first)
-    )
+def _tally(plan: Plan, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
     run = plan.classes, batch, threads, report
     if plan.pool is not None:
         return _core.study.null_trees(plan.sequence, plan.pool, TREE_DRAWS_PER_CLASS, *run)

@@ -17,11 +17,12 @@ from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._models.sequence import DegreeSequence
 from dcmrank._null.classes import NodeClasses, weight_profiles
-from dcmrank._null.replicates import TREE_DRAWS_PER_CLASS, Replicates, tree_pool
+from dcmrank._null.replicates import TREE_DRAWS_PER_CLASS, Plan, tree_pool
 from dcmrank._null.result import LEVEL, NullTest
 from dcmrank._ranking.pagerank import pagerank
 from dcmrank._ranking.vectors import as_damping, as_distribution
-from dcmrank._runs.checkpoint import Arrays, Checkpoint, digest, resume_seed
+from dcmrank._runs.checkpoint import Arrays, digest, resume_seed
+from dcmrank._runs.runner import Runner
 from dcmrank._statistics.multiple import q_values
 
 NULL_KINDS = (*KINDS, "tree")
@@ -78,7 +79,7 @@ def null_test(
         scale="nodes",
         threads=threads,
     ).scores
-    plan = Replicates(
+    plan = Plan(
         sequence,
         NodeClasses.group(attributes, observed),
         zeta,
@@ -89,9 +90,13 @@ def null_test(
         start=tested if kind == "simple" else None,
         pool=tree_pool(sequence, seed, threads) if by_tree else None,
     )
-    saved = None if checkpoint is None else Checkpoint(checkpoint, _identity(graph, plan))
     with tracking(progress, "Ranking random graphs") as report:
-        return _conclude(plan, plan.run(threads, executor, report, saved), observed, notices)
+        return _conclude(
+            plan,
+            plan.run(Runner(threads, executor, checkpoint, report), _identity(graph, plan)),
+            observed,
+            notices,
+        )
 
 
 def _simplified(graph: Graph) -> tuple[Graph, list[str]]:
@@ -106,7 +111,7 @@ def _simplified(graph: Graph) -> tuple[Graph, list[str]]:
     return Graph(csr, graph._labels), [notice]
 
 
-def _identity(graph: Graph, plan: Replicates) -> dict[str, object]:
+def _identity(graph: Graph, plan: Plan) -> dict[str, object]:
     csr = graph._csr
     return {
         "study": "null test",
@@ -120,7 +125,7 @@ def _identity(graph: Graph, plan: Replicates) -> dict[str, object]:
     }
 
 
-def _conclude(plan: Replicates, state: Arrays, observed: Floats, notices: list[str]) -> NullTest:
+def _conclude(plan: Plan, state: Arrays, observed: Floats, notices: list[str]) -> NullTest:
     classes = plan.classes
     counts = np.array(classes.null_counts(state["reaching"], state["not_exceeding"]))
     if plan.pool is None:

@@ -1,6 +1,6 @@
 """What the studies share: the paper's model, sizes, and replicates in batches."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,19 +9,16 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.checks import as_count
 from dcmrank._base.errors import InputError
-from dcmrank._base.output import PathLike
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.words import shown
 from dcmrank._models.model import Model
 from dcmrank._models.zeta_poisson import ZetaPoisson
-from dcmrank._runs.batches import run_batches
-from dcmrank._runs.checkpoint import Arrays, Checkpoint
+from dcmrank._runs.checkpoint import Arrays
+from dcmrank._runs.runner import Kernel, Runner
 
 PAPER = {"alpha": 1.5, "beta": 2.5, "mean": 2.0, "damping": 0.3}
 _NODES_PER_BATCH = 1 << 21
-
-Kernel = Callable[[Any, _core.study.Batch, int, Report | None], Arrays]
 
 
 def as_model(model: Any) -> Model:
@@ -58,66 +55,31 @@ class Case:
     n_nodes: int
 
 
-@dataclass(frozen=True)
-class Run:
-    """Where replicates run, and who hears of them."""
+def sample_cases(
+    runner: Runner,
+    kernel: Kernel,
+    cases: list[Case],
+    samples: int,
+    columns: tuple[str, ...],
+    parameters: Mapping[str, Any],
+) -> Arrays:
+    """For each column of the kernel, an array with a row a case and an entry a replicate."""
+    require_memory(
+        24 * len(columns) * len(cases) * samples, f"keeping {samples:,} samples", "draw fewer"
+    )
+    batches = []
+    for row, case in enumerate(cases):
+        size = min(max(_NODES_PER_BATCH // case.n_nodes // 8 * 8, 8), 4096)
+        batches += [(row, first, min(size, samples - first)) for first in range(0, samples, size)]
 
-    threads: int | None
-    executor: Any
-    checkpoint: PathLike | None
-    report: Report | None
+    def fold(state: Arrays, index: int, batch: Arrays) -> None:
+        row, first, count = batches[index]
+        for name in columns:
+            state[name][row, first : first + count] = batch[name]
 
-    def sample(
-        self,
-        kernel: Kernel,
-        cases: list[Case],
-        samples: int,
-        columns: tuple[str, ...],
-        parameters: Mapping[str, Any],
-    ) -> Arrays:
-        """For each column of the kernel, an array with a row a case and an entry a replicate."""
-        require_memory(
-            24 * len(columns) * len(cases) * samples, f"keeping {samples:,} samples", "draw fewer"
-        )
-        batches = []
-        for row, case in enumerate(cases):
-            size = min(max(_NODES_PER_BATCH // case.n_nodes // 8 * 8, 8), 4096)
-            batches += [
-                (row, first, min(size, samples - first)) for first in range(0, samples, size)
-            ]
-
-        def fold(state: Arrays, index: int, batch: Arrays) -> None:
-            row, first, count = batches[index]
-            for name in columns:
-                state[name][row, first : first + count] = batch[name]
-
-        state = {name: np.zeros((len(cases), samples)) for name in columns}
-        return self.fold(
-            _run_batch, (kernel, cases, batches), len(batches), fold, state, parameters
-        )
-
-    def fold(
-        self,
-        work: Any,
-        shared: Any,
-        n_batches: int,
-        fold: Any,
-        state: Arrays,
-        parameters: Mapping[str, Any],
-    ) -> Arrays:
-        """`run_batches`, with a checkpoint that belongs to these parameters."""
-        saved = None if self.checkpoint is None else Checkpoint(self.checkpoint, parameters)
-        return run_batches(
-            work,
-            shared,
-            n_batches,
-            fold,
-            state,
-            threads=self.threads,
-            executor=self.executor,
-            report=self.report,
-            checkpoint=saved,
-        )
+    state = {name: np.zeros((len(cases), samples)) for name in columns}
+    shared = kernel, cases, batches
+    return runner.batches(_run_batch, shared, len(batches), fold, state, parameters)
 
 
 def _run_batch(shared: Any, index: int, threads: int, report: Report | None) -> Arrays:

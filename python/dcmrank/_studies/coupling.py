@@ -18,8 +18,9 @@ from dcmrank._files.results import summary_header, write_folder
 from dcmrank._models.model import Model
 from dcmrank._plots.style import to_png
 from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._runs.runner import Runner
 from dcmrank._studies import figures
-from dcmrank._studies.common import Case, Run, as_model, as_sizes
+from dcmrank._studies.common import Case, as_model, as_sizes, sample_cases
 
 FILES = ("coupling.png", "samples.csv", "summary.json")
 _DEFAULT_MEANS = (2.0, 1.0, 0.7)
@@ -108,8 +109,13 @@ def coupling_study(
         for n in sizes
     ]
     with tracking(progress, "Exploring") as report:
-        drawn = Run(threads, executor, checkpoint, report).sample(
-            _break_times, cases, samples, ("tau",), parameters
+        drawn = sample_cases(
+            Runner(threads, executor, checkpoint, report),
+            _break_times,
+            cases,
+            samples,
+            ("tau",),
+            parameters,
         )
     shares = (
         np.array([np.searchsorted(np.sort(row), k, side="right") for row in drawn["tau"]]) / samples

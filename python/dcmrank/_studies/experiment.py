@@ -22,9 +22,10 @@ from dcmrank._models.model import Model
 from dcmrank._plots.style import to_png
 from dcmrank._ranking.matrix import as_tolerance
 from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._runs.runner import Runner
 from dcmrank._statistics.distances import ks_distance, sorted_mse, wasserstein_distance
 from dcmrank._studies import figures
-from dcmrank._studies.common import Case, Run, as_model, as_sizes
+from dcmrank._studies.common import Case, as_model, as_sizes, sample_cases
 
 FILES = ("cdfs.png", "convergence.png", "samples.csv", "limit.csv", "summary.json")
 _COLUMNS = ("converged", "truncated", "tree", "tau")
@@ -174,8 +175,8 @@ def run_experiment(
         for n, k in zip(sizes, steps, strict=True)
     ]
     with tracking(progress, "Drawing graphs") as report:
-        run = Run(threads, executor, checkpoint, portion(report, 0, 0.9))
-        drawn = run.sample(_root_ranks, cases, samples, _COLUMNS, parameters)
+        runner = Runner(threads, executor, checkpoint, portion(report, 0, 0.9))
+        drawn = sample_cases(runner, _root_ranks, cases, samples, _COLUMNS, parameters)
         limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
 
     as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)

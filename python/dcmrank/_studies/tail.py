@@ -19,8 +19,9 @@ from dcmrank._models.model import Model
 from dcmrank._plots.style import to_png
 from dcmrank._ranking.rank import rank
 from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._runs.runner import Runner
 from dcmrank._studies import figures
-from dcmrank._studies.common import Run, as_model, as_sizes
+from dcmrank._studies.common import as_model, as_sizes
 
 FILES = ("tail.png", "tail.csv", "summary.json")
 # Fixed points keep a checkpoint independent of how the limit is computed.
@@ -96,8 +97,7 @@ def tail_study(
 
     state = {"above": np.zeros((len(sizes), len(_POINTS)), np.int64)}
     with tracking(progress, "Ranking graphs") as report:
-        run = Run(threads, executor, checkpoint, report)
-        run.fold(
+        Runner(threads, executor, checkpoint, report).batches(
             _count_above,
             (model, sizes, samples, seed),
             len(sizes) * samples,

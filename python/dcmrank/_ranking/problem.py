@@ -1,0 +1,82 @@
+"""The rank equation R = RM + Q of one graph, built once and passed on."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dcmrank._base.checks import Floats, frozen
+from dcmrank._base.errors import InputError
+from dcmrank._base.resources import resolve_threads
+from dcmrank._graphs.graph import Graph
+from dcmrank._ranking.matrix import Matrix, pagerank_matrix
+from dcmrank._ranking.result import Ranking
+from dcmrank._ranking.surfer import Surfer
+from dcmrank._ranking.vectors import as_damping, as_distribution, require_nonnegative
+
+_TOLERANCE = 1e-10
+
+
+class RankProblem:
+    """PageRank on the paper's scale: dangling rank leaks away, and Q sums to n (1 - damping).
+
+    Null tests, explanations and degree sequences all take C, Q and the weights from here.
+    Raises `InputError` for a graph without nodes or with negative weights.
+    """
+
+    graph: Graph
+    damping: Floats
+    """One entry that holds for all nodes, or one a node."""
+    restart: Floats | None
+    """Where the surfer restarts, as shares that sum to 1; None for everywhere alike."""
+    matrix: Matrix
+    """C, and the graph with each node's weights scaled so that their sum can be inverted."""
+    threads: int
+
+    def __init__(
+        self,
+        graph: Graph,
+        damping: Any = 0.85,
+        personalization: Any = None,
+        threads: int | None = None,
+    ) -> None:
+        if not graph.n_nodes:
+            raise InputError("a degree sequence needs at least one node, and this one is empty")
+        require_nonnegative(graph, "leave the weights out with weight=False (--no-weight)")
+        self.graph, self.threads = graph, resolve_threads(threads)
+        self.damping = as_damping(damping, graph._labels)
+        self.restart = None
+        if personalization is not None:
+            self.restart = as_distribution(personalization, graph._labels, "personalization")
+        self.matrix = pagerank_matrix(graph, self.damping, True, self.threads)
+
+    @cached_property
+    def personalization(self) -> Floats:
+        """Q."""
+        values = np.full(self.graph.n_nodes, 1 - self.damping.mean())
+        return frozen(values if self.restart is None else values * (len(values) * self.restart))
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """R."""
+        return self._solve("leak", self.graph.n_nodes).scores
+
+    def pagerank(self) -> Ranking:
+        """Ordinary PageRank, which sums to 1."""
+        return self._solve("teleport", 1)
+
+    def on(self, graph: Graph) -> "RankProblem":
+        """The same damping and personalization on other edges between the same nodes."""
+        if graph is self.graph:
+            return self
+        problem = object.__new__(RankProblem)
+        problem.graph, problem.threads = graph, self.threads
+        problem.damping, problem.restart = self.damping, self.restart
+        problem.matrix = pagerank_matrix(graph, self.damping, True, self.threads)
+        return problem
+
+    def _solve(self, dangling: str, total: int) -> Ranking:
+        surfer = Surfer(
+            self.matrix, self.damping, self.restart, dangling, total, self.threads, None
+        )
+        return Ranking(*surfer.solve(None, _TOLERANCE), self.graph._labels)
