@@ -38,12 +38,16 @@ def assemble(labels: Labels, edges: Edges, options: Options, *details: str) -> R
     sources, targets, weights, undirected = edges
     if options.directed is not None:
         undirected = not options.directed
+    directed = not (np.all(undirected) and np.size(undirected))
     if np.any(undirected):
         back = (sources != targets) & undirected
         sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
         weights = None if weights is None else np.append(weights, weights[back])
         details = (*details, "undirected edges both ways")
-    return Reading(graph_from_indices(labels, sources, targets, weights, options.threads), details)
+    graph = graph_from_indices(
+        labels, sources, targets, weights, options.threads, directed=directed
+    )
+    return Reading(graph, details)
 
 
 def number_labels(

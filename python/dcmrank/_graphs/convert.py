@@ -22,7 +22,8 @@ def as_graph(
     """A `Graph` with the nodes, labels, loops and parallel edges of `obj`, which is one of:
 
     - A NetworkX or igraph graph, whose order of nodes is kept. An undirected edge counts both
-      ways, and a loop once. igraph's vertex names are the labels if they are unique.
+      ways, and a loop once. igraph's vertex names are the labels if they are unique. Direction
+      and node attributes are kept.
     - A square SciPy sparse matrix: each nonzero entry that it stores is an edge from row to column.
     - A pandas, Polars or Arrow table with a row for each edge. `source` and `target` choose the
       columns by name, or by position from 1. By default they are those with names such as
@@ -72,7 +73,9 @@ def _is_on(weight: Hashable, obj: object) -> bool:
 
 
 def _unweighted(graph: Graph) -> Graph:
-    return graph_from_indices(graph._labels, *graph.edges())
+    return graph_from_indices(
+        graph._labels, *graph.edges(), directed=graph.directed, attributes=graph.attributes
+    )
 
 
 def _as_rows(obj: Any) -> Iterable[Any]:

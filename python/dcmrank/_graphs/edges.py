@@ -174,7 +174,7 @@ def _is_label(value: Any) -> bool:
         hash(value)
     except TypeError:
         return False
-    return not (isinstance(value, bool | np.bool_ | complex) or _is_missing(value))
+    return not (isinstance(value, bool | np.bool_ | complex) or is_missing(value))
 
 
 def _is_weight(value: Any) -> bool:
@@ -184,14 +184,15 @@ def _is_weight(value: Any) -> bool:
         return False
 
 
-def _is_missing(value: Any) -> bool:
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, NaN, NaT or pandas' NA."""
     if value is None or is_instance(value, "pandas.api.typing", "NAType", "NaTType"):
         return True
     return isinstance(value, float | np.generic) and bool(value != value)
 
 
 def _label_error(role: str, edge: int, value: Any) -> InputError:
-    if _is_missing(value):
+    if is_missing(value):
         return missing_error(role, edge)
     if not isinstance(value, float | np.floating):
         advice = "which cannot be a label; use integers, strings or tuples"
@@ -205,7 +206,7 @@ def _label_error(role: str, edge: int, value: Any) -> InputError:
 def _weight_error(edge: str, value: object) -> InputError:
     spelled = shown(value)
     if isinstance(value, float):
-        spelled = "NaN (missing)" if _is_missing(value) else f"{spelled} (infinite)"
+        spelled = "NaN (missing)" if is_missing(value) else f"{spelled} (infinite)"
     return InputError(
         f"the weight of {edge} is {spelled}, not a finite real number; replace it or drop the edge"
     )

@@ -1,74 +1,135 @@
-"""A graph in the types of other libraries."""
+"""A graph in the types of other libraries, and its edges as a file lists them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers, as_switch
+from dcmrank._base.errors import InputError
 from dcmrank._base.resources import require_memory
+from dcmrank._graphs.values import Attributes, plain_values
 
-if TYPE_CHECKING:
-    from dcmrank._graphs.graph import Graph
+UNDIRECTED_MARK = "undirected"
+"""The attribute of an exported directed graph that stands for an undirected one."""
 
 _BLOCK = 1 << 16
 
 
-def to_networkx(graph: "Graph") -> Any:
+class Exportable(Protocol):
+    """What is needed here of a `Graph`, whose module imports this one."""
+
+    _csr: _core.graph.Graph
+
+    @property
+    def labels(self) -> NDArray[Any]: ...
+    @property
+    def weights(self) -> Floats | None: ...
+    @property
+    def directed(self) -> bool: ...
+    @property
+    def attributes(self) -> Attributes: ...
+    def edges(self) -> tuple[Integers, Integers]: ...
+
+
+class EdgeArrays(NamedTuple):
+    """Edges whose ends are indices of nodes."""
+
+    sources: Integers
+    targets: Integers
+    weights: Floats | None
+
+    def rows(self, names: Any) -> Iterator[tuple[Any, Any, float | None]]:
+        """Each edge with the `names` of its ends, as plain Python values."""
+        names = np.fromiter(names, object)
+        for start in range(0, len(self.sources), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            sources, targets = names[self.sources[block]], names[self.targets[block]]
+            weights = self.weights
+            values = [None] * len(sources) if weights is None else weights[block].tolist()
+            yield from zip(sources, targets, values, strict=True)
+
+
+def listed_edges(graph: Exportable, both_ways: bool = False) -> EdgeArrays:
+    """The edges, an undirected one only once unless `both_ways`. Every stored loop is listed."""
+    sources, targets = graph.edges()
+    if graph.directed or both_ways:
+        return EdgeArrays(sources, targets, graph.weights)
+    once = sources >= targets
+    weights = None if graph.weights is None else graph.weights[once]
+    return EdgeArrays(targets[once], sources[once], weights)
+
+
+def to_networkx(graph: Exportable, directed: bool | None) -> Any:
     """See `Graph.to_networkx`."""
     import networkx as nx
 
     _require_room(graph, "NetworkX", bytes_each=600)
-    result = nx.MultiDiGraph()
-    result.add_nodes_from(graph.labels.tolist())
-    if graph.weights is None:
-        result.add_edges_from(labelled_edges(graph))
-    else:
-        weighted = zip(labelled_edges(graph), graph.weights.tolist(), strict=True)
-        result.add_edges_from((*ends, {"weight": weight}) for ends, weight in weighted)
+    directed = _as_directed(graph, directed)
+    result = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    if directed and not graph.directed:
+        result.graph[UNDIRECTED_MARK] = True
+    labels = graph.labels.tolist()
+    result.add_nodes_from(labels)
+    for name, values in graph.attributes.items():
+        for label, value in zip(labels, plain_values(values), strict=True):
+            if value is not None:
+                result.nodes[label][name] = value
+    result.add_edges_from(
+        (source, target, {} if weight is None else {"weight": weight})
+        for source, target, weight in listed_edges(graph, directed).rows(labels)
+    )
     return result
 
 
-def to_igraph(graph: "Graph") -> Any:
+def to_igraph(graph: Exportable, directed: bool | None) -> Any:
     """See `Graph.to_igraph`."""
     import igraph
 
     _require_room(graph, "igraph", bytes_each=200)
-    sources, targets = graph.edges()
+    directed, labels = _as_directed(graph, directed), graph.labels
+    sources, targets, weights = listed_edges(graph, directed)
     edges = zip(sources.tolist(), targets.tolist(), strict=True)
-    result = igraph.Graph(n=graph.n_nodes, edges=list(edges), directed=True)
-    labels = graph.labels
-    if labels.dtype == object or (labels != np.arange(graph.n_nodes)).any():
+    result = igraph.Graph(n=len(labels), edges=list(edges), directed=directed)
+    if directed and not graph.directed:
+        result[UNDIRECTED_MARK] = True
+    for name, values in graph.attributes.items():
+        result.vs["name_" if name == "name" else name] = plain_values(values)
+    if labels.dtype == object or (labels != np.arange(len(labels))).any():
         result.vs["name"] = labels.tolist()
-    if graph.weights is not None:
-        result.es["weight"] = graph.weights.tolist()
+    if weights is not None:
+        result.es["weight"] = weights.tolist()
     return result
 
 
-def to_scipy(graph: "Graph") -> Any:
+def to_scipy(graph: Exportable) -> Any:
     """See `Graph.to_scipy`."""
     from scipy import sparse
 
     _require_room(graph, "SciPy", bytes_each=32)
-    weights = np.ones(graph.n_edges) if graph.weights is None else graph.weights
-    index = np.int32 if graph.n_edges < 2**31 else np.int64
-    columns = weights, graph._csr.sources.astype(index), graph._csr.offsets.astype(index)
-    matrix = sparse.csc_array(columns, shape=(graph.n_nodes, graph.n_nodes)).tocsr()
+    csr = graph._csr
+    weights = np.ones(csr.n_edges) if graph.weights is None else graph.weights
+    index = np.int32 if csr.n_edges < 2**31 else np.int64
+    columns = weights, csr.sources.astype(index), csr.offsets.astype(index)
+    matrix = sparse.csc_array(columns, shape=(csr.n_nodes, csr.n_nodes)).tocsr()
     matrix.sum_duplicates()
     return matrix
 
 
-def labelled_edges(graph: "Graph") -> Iterator[tuple[Any, Any]]:
-    """The two labels of each edge as plain Python values, in the order of `edges()`."""
-    labels = graph.labels.astype(object)
-    sources, targets = graph.edges()
-    for start in range(0, graph.n_edges, _BLOCK):
-        block = slice(start, start + _BLOCK)
-        yield from zip(labels[sources[block]], labels[targets[block]], strict=True)
+def _as_directed(graph: Exportable, directed: bool | None) -> bool:
+    if directed is None:
+        return graph.directed
+    if not as_switch(directed, "directed") and graph.directed:
+        raise InputError("this graph is directed, so directed=False would lose its directions")
+    return bool(directed)
 
 
-def _require_room(graph: "Graph", library: str, bytes_each: int) -> None:
+def _require_room(graph: Exportable, library: str, bytes_each: int) -> None:
+    csr = graph._csr
     require_memory(
-        bytes_each * (graph.n_nodes + graph.n_edges),
-        f"a copy of {graph.n_nodes:,} nodes and {graph.n_edges:,} edges in {library}",
+        bytes_each * (csr.n_nodes + csr.n_edges),
+        f"a copy of {csr.n_nodes:,} nodes and {csr.n_edges:,} edges in {library}",
         "work with the Graph itself, or write it to a file with write_graph",
     )

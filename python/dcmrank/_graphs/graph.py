@@ -2,20 +2,22 @@
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers, as_count, frozen
+from dcmrank._base.checks import Floats, Integers, as_count, as_switch, frozen
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.words import counted, shown
-from dcmrank._graphs import export
+from dcmrank._graphs import editing, export
 from dcmrank._graphs.containers import as_sized
 from dcmrank._graphs.edges import as_indices, as_weights, require_finite, require_in_range
-from dcmrank._graphs.labels import Labels, encode_labels
+from dcmrank._graphs.labels import Labels, encode_labels, label_array
+from dcmrank._graphs.values import Attributes, PerNode, per_node_values
 
 if TYPE_CHECKING:
     import igraph
@@ -31,12 +33,32 @@ class Graph:
     Make one with `Graph.from_edges`, `as_graph` or `read_graph`. Loops and parallel edges are
     kept. It takes 4 bytes an edge (12 with weights) and 16 bytes a node, labels aside. It shares
     no memory with its inputs, can be used from several threads at once, and pickles.
+
+    An undirected graph holds each edge in both directions, and a loop once.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.as_graph([("a", "b"), ("b", "c")])
+    <Graph: 3 nodes, 2 edges>
     """
 
     _origin = ""
     """For a graph from a file, one line on what was read."""
 
-    def __init__(self, csr: Any = None, labels: Any = None, *other: Any, **named: Any) -> None:
+    # Pickles of the first release have neither of these.
+    _directed = True
+    _attributes: Attributes = MappingProxyType({})
+
+    def __init__(
+        self,
+        csr: Any = None,
+        labels: Any = None,
+        directed: bool = True,
+        attributes: Attributes | None = None,
+        *other: Any,
+        **named: Any,
+    ) -> None:
         if other or named or not (isinstance(csr, _core.graph.Graph) and type(labels) is Labels):
             raise InputError(
                 "Graph cannot be called directly; use Graph.from_edges(sources, targets), "
@@ -44,6 +66,8 @@ class Graph:
             )
         self._csr: _core.graph.Graph = csr
         self._labels: Labels = labels
+        self._directed = bool(directed)
+        self._attributes = _checked(attributes or {}, len(labels))
 
     @staticmethod
     def from_edges(
@@ -109,6 +133,98 @@ class Graph:
         """The weight of each edge in the order of `edges()`, or None without weights."""
         return self._csr.weights if self._weighted else None
 
+    @property
+    def directed(self) -> bool:
+        """False if all edges were declared undirected. Each is then held in both directions."""
+        return self._directed
+
+    @property
+    def attributes(self) -> Attributes:
+        """What is known of the nodes: read-only arrays by name, in the order of `labels`.
+
+        A missing value is NaN among numbers, NaT among dates, and otherwise None.
+        """
+        return MappingProxyType({name: one.view() for name, one in self._attributes.items()})
+
+    def with_attributes(self, /, **attributes: PerNode) -> Self:
+        """A graph that shares these edges, with further attributes of the nodes.
+
+        Parameters
+        ----------
+        **attributes
+            Each is a mapping or a pandas Series by label, which may leave nodes out, or a value
+            for each node in the order of `labels`. It replaces an attribute of the same name.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        InputError
+            If a mapping matches no label, or an array has another length.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> graph = dr.as_graph([("a", "b")]).with_attributes(year={"b": 1999})
+        >>> graph.attributes["year"].tolist()
+        [nan, 1999.0]
+        """
+        added = {name: per_node_values(self._labels, one, name) for name, one in attributes.items()}
+        result = object.__new__(type(self))
+        vars(result).update(vars(self), _attributes={**self._attributes, **added})
+        return result
+
+    def without(
+        self,
+        nodes: Iterable[Hashable] = (),
+        edges: Iterable[tuple[Hashable, Hashable]] = (),
+        loops: bool = False,
+    ) -> "Graph":
+        """A new graph that lacks some nodes or edges. The rest keep their order and attributes.
+
+        Parameters
+        ----------
+        nodes
+            Labels of nodes to remove, with their edges.
+        edges
+            (source, target) pairs of labels. Parallel edges all go, and in an undirected graph
+            both directions.
+        loops
+            Whether to remove every edge from a node to itself.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        InputError
+            If there is no such node or edge.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.as_graph([(1, 2), (2, 3), (3, 3)]).without(nodes=[1], loops=True)
+        <Graph: 2 nodes, 1 edge>
+        """
+        stays = editing.kept_nodes(self._labels, nodes)
+        sources, targets = ends = self.edges()
+        kept = editing.kept_edges(self._labels, ends, edges, self.directed)
+        kept &= stays[sources] & stays[targets]
+        if as_switch(loops, "loops"):
+            kept &= sources != targets
+        places = np.cumsum(stays) - 1
+        return graph_from_indices(
+            self._labels if stays.all() else Labels(label_array(self.labels[stays])),
+            places[sources[kept]],
+            places[targets[kept]],
+            None if self.weights is None else self.weights[kept],
+            directed=self.directed,
+            attributes={name: values[stays] for name, values in self._attributes.items()},
+        )
+
     def edges(self) -> tuple[Integers, Integers]:
         """The source and the target of each edge as indices into `labels`, in two new arrays.
 
@@ -119,21 +235,43 @@ class Graph:
         targets = np.repeat(np.arange(self.n_nodes, dtype=np.int64), self._in_degree)
         return self._csr.sources.astype(np.int64), targets
 
-    def to_networkx(self) -> "networkx.MultiDiGraph":
-        """A `networkx.MultiDiGraph` on the labels, with weights in the attribute "weight".
+    def to_networkx(self, *, directed: bool | None = True) -> "networkx.MultiGraph":
+        """A NetworkX graph on the labels, with node attributes, and weights in "weight".
 
-        Raises `ImportError` without NetworkX, and `LimitError` if its several hundred bytes an
-        edge do not fit.
+        Parameters
+        ----------
+        directed
+            True gives a `MultiDiGraph`. An undirected graph then has each edge both ways and the
+            graph attribute "undirected", by which `as_graph` restores it. False gives a
+            `MultiGraph` for an undirected graph, and None follows `Graph.directed`.
+
+        Raises
+        ------
+        ImportError
+            Without NetworkX.
+        LimitError
+            If its several hundred bytes an edge do not fit.
         """
-        return export.to_networkx(self)
+        return export.to_networkx(self, directed)
 
-    def to_igraph(self) -> "igraph.Graph":
-        """A directed `igraph.Graph` whose vertex i is node i, with weights in "weight".
+    def to_igraph(self, *, directed: bool | None = True) -> "igraph.Graph":
+        """An `igraph.Graph` whose vertex i is node i, with attributes, and weights in "weight".
 
-        Labels other than 0..n-1 are in the attribute "name". Raises `ImportError` without igraph,
-        and `LimitError` if about 200 bytes an edge do not fit.
+        Labels other than 0..n-1 are in "name"; an attribute of that name becomes "name_".
+
+        Parameters
+        ----------
+        directed
+            As in `to_networkx`.
+
+        Raises
+        ------
+        ImportError
+            Without igraph.
+        LimitError
+            If about 200 bytes an edge do not fit.
         """
-        return export.to_igraph(self)
+        return export.to_igraph(self, directed)
 
     def to_scipy(self) -> "scipy.sparse.csr_array":
         """The adjacency matrix: entry (i, j) is the total weight of the edges from node i to j.
@@ -148,7 +286,8 @@ class Graph:
 
     def _summary(self) -> str:
         kind = "edge" if self.weights is None else "weighted edge"
-        return f"{counted(self.n_nodes, 'node')}, {counted(self.n_edges, kind)}"
+        sizes = f"{counted(self.n_nodes, 'node')}, {counted(self.n_edges, kind)}"
+        return sizes if self.directed else f"{sizes} (undirected, counted both ways)"
 
     def __getstate__(self) -> tuple[Any, ...]:
         own = ("_csr", "_labels", "_in_degree", "_weighted", "_origin")
@@ -163,6 +302,7 @@ class Graph:
                 raise InputError(f"its format is {shown(version)}, not {_PICKLE_VERSION}")
             graph = _from_rows(labels, in_degree, sources, weights)
             vars(self).update(others, _csr=graph._csr, _labels=labels)
+            self._attributes = _checked(self._attributes, len(labels))
         except LimitError:
             raise
         except (AttributeError, TypeError, ValueError) as error:
@@ -178,9 +318,19 @@ class Graph:
 
 
 def graph_from_indices(
-    labels: Labels, sources: Any, targets: Any, weights: Any = None, threads: int | None = None
+    labels: Labels,
+    sources: Any,
+    targets: Any,
+    weights: Any = None,
+    threads: int | None = None,
+    *,
+    directed: bool = True,
+    attributes: Attributes | None = None,
 ) -> Graph:
-    """A graph on all the nodes of `labels`, from edges whose ends are indices into them."""
+    """A graph on all the nodes of `labels`, from edges whose ends are indices into them.
+
+    The edges of an undirected graph must be given in both directions already.
+    """
     n_nodes, threads = len(labels), resolve_threads(threads)
     require_room(n_nodes, _count_edges(sources, targets, weights), weights is not None)
     sources = as_indices(sources, "source", n_nodes, threads)
@@ -197,7 +347,7 @@ def graph_from_indices(
 
     weights = np.zeros(0) if weights is None else as_weights(weights, name_edge)
     try:
-        return Graph(_core.graph.build(n_nodes, sources, targets, weights, threads), labels)
+        csr = _core.graph.build(n_nodes, sources, targets, weights, threads)
     except LimitError:
         raise
     except InputError:
@@ -205,6 +355,7 @@ def graph_from_indices(
         require_known_ends()
         require_finite(weights, name_edge)
         raise
+    return Graph(csr, labels, directed, attributes)
 
 
 def require_room(n_nodes: int, n_edges: int, weighted: bool, extra_per_edge: int = 0) -> None:
@@ -220,6 +371,16 @@ def require_room(n_nodes: int, n_edges: int, weighted: bool, extra_per_edge: int
     require_memory(18 * n_nodes + per_edge * n_edges, work, advice)
     if n_nodes > _core.graph.MAX_NODES:
         raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,} nodes; {advice}")
+
+
+def _checked(attributes: Attributes, n_nodes: int) -> Attributes:
+    if any(values.shape != (n_nodes,) for values in attributes.values()):
+        raise InputError("its attributes do not match its nodes")
+    # A view of a writable array could be made writable again.
+    return {
+        name: frozen(values if values.flags.owndata else values.copy())
+        for name, values in attributes.items()
+    }
 
 
 def _count_edges(sources: Any, targets: Any, weights: Any) -> int:

@@ -68,6 +68,17 @@ class Labels:
             return found
         return np.fromiter(map(self.index, wanted), np.int64)
 
+    def find(self, labels: Iterable[Hashable]) -> Integers:
+        """Like `indices`, with -1 for a label that no node has."""
+        wanted = label_array(labels)
+        if self._are_objects():
+            return np.fromiter((self._positions.get(one, -1) for one in wanted.tolist()), np.int64)
+        if wanted.dtype != object:
+            return self._search(wanted)
+        numbers = list(map(_as_int64, wanted))
+        found = self._search(np.array([number or 0 for number in numbers], np.int64))
+        return np.where([number is None for number in numbers], -1, found)
+
     def to_arrow(self) -> "pa.Array":
         """The labels as an Arrow array of integers or, failing that, of their text."""
         import pyarrow as pa

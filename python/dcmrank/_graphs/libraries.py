@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
+from dcmrank._graphs.export import UNDIRECTED_MARK
 from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
 from dcmrank._graphs.labels import Labels, label_array
+from dcmrank._graphs.values import Attributes, as_values, from_records
 
 _ABSENT = object()
 
@@ -20,7 +22,8 @@ def from_networkx(graph: Any, weight: Hashable) -> Graph:
     """A graph from any NetworkX class or view; `weight` is as in `as_graph`."""
     result = networkx_graph(graph, _attribute(weight))
     _require_attribute(weight, result.weights is not None or not result.n_edges)
-    return result
+    attributes = from_records([data for _, data in graph.nodes(data=True)])
+    return _described(result, graph.is_directed(), graph.graph.get(UNDIRECTED_MARK), attributes)
 
 
 def networkx_graph(graph: Any, attribute: Hashable) -> Graph:
@@ -62,7 +65,12 @@ def from_igraph(graph: Any, weight: Hashable) -> Graph:
         back = sources != targets
         sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
         weights = weights and weights + list(compress(weights, back))
-    return graph_from_indices(labels, sources, targets, weights)
+    attributes = {str(name): as_values(graph.vs[name]) for name in graph.vertex_attributes()}
+    if "name" in attributes and graph.vs["name"] == labels.array.tolist():
+        del attributes["name"]
+    mark = UNDIRECTED_MARK in graph.attributes() and graph[UNDIRECTED_MARK]
+    result = graph_from_indices(labels, sources, targets, weights)
+    return _described(result, graph.is_directed(), mark, attributes)
 
 
 def from_scipy(matrix: Any, weighted: bool) -> Graph:
@@ -90,6 +98,23 @@ def from_scipy(matrix: Any, weighted: bool) -> Graph:
         are_ones = bool((values == 1).all())
     weights = values if weighted and not are_ones else None
     return graph_from_indices(Labels(n_nodes), rows, columns, weights)
+
+
+def is_symmetric(graph: Graph) -> bool:
+    """Whether the edges, with their weights, are the same when all are reversed."""
+    if not np.array_equal(graph.in_degree, graph.out_degree):
+        return False
+    sources, targets = graph.edges()
+    weights = np.zeros(graph.n_edges) if graph.weights is None else graph.weights
+    forth, back = np.lexsort((weights, sources, targets)), np.lexsort((weights, targets, sources))
+    pairs = (sources, targets), (targets, sources), (weights, weights)
+    return all(np.array_equal(one[forth], other[back]) for one, other in pairs)
+
+
+def _described(graph: Graph, directed: bool, mark: object, attributes: Attributes) -> Graph:
+    """An exported graph may have been edited since it got its mark."""
+    directed = directed and not (mark is True and is_symmetric(graph))
+    return Graph(graph._csr, graph._labels, directed, attributes)
 
 
 def _attribute(weight: Hashable) -> Hashable:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from dcmrank._generate.configuration import configuration_graph
-from dcmrank._graphs.export import labelled_edges
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.libraries import networkx_graph
 from dcmrank._models.sequence import DegreeSequence
@@ -114,5 +114,6 @@ def directed_configuration_model(
             *(degrees + [0] * (n_nodes - len(degrees)) for degrees in (inward, outward))
         )
         own_seed = nx.utils.create_py_random_state(seed).randrange(2**53)
-        result.add_edges_from(labelled_edges(configuration_graph(sequence, seed=own_seed)))
+        drawn = listed_edges(configuration_graph(sequence, seed=own_seed))
+        result.add_edges_from(zip(drawn.sources.tolist(), drawn.targets.tolist(), strict=True))
     return result

@@ -1,0 +1,72 @@
+"""What callers say about nodes, as times or as categories."""
+
+import numbers
+from collections.abc import Hashable
+from contextlib import suppress
+
+import numpy as np
+
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.errors import InputError
+from dcmrank._base.words import listed, shown
+from dcmrank._graphs.dates import as_years, read_times
+from dcmrank._graphs.edges import number_objects
+from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.values import PerNode, Values, missing, per_node_values, plain_values
+
+
+def node_values(graph: Graph, given: str | int | PerNode, name: str) -> Values:
+    """A value for each node, from an attribute's name, a mapping by label, or an array.
+
+    `name` is the argument that was given, for messages. The columns of a node table without a
+    header are named "2", "3" and so on, and the integers name them too.
+    """
+    if isinstance(given, bool) or not isinstance(given, str | numbers.Integral):
+        return per_node_values(graph._labels, given, name)
+    attributes, wanted = graph.attributes, str(given)
+    alike = [key for key in attributes if key.casefold() == wanted.casefold()]
+    if wanted in attributes or len(alike) == 1:
+        return attributes[wanted if wanted in attributes else alike[0]]
+    present = (
+        f"its attributes are {listed(attributes, 30)}"
+        if attributes
+        else "it has none; add a node table with nodes= (--node-table), or use with_attributes"
+    )
+    raise InputError(f"{name}={shown(given)} is not an attribute of the graph's nodes; {present}")
+
+
+def as_times(values: Values, name: str) -> Floats:
+    """Times as numbers, NaN where missing. Numbers stay as they are; 2 July 2001 is 2001.5."""
+    if values.dtype.kind == "M":
+        return as_years(values)
+    if values.dtype.kind in "iuf":
+        times = values.astype(np.float64)
+    else:
+        codes, distinct = as_categories(values, name)
+        times = np.append(read_times(distinct, name), np.nan)[codes]
+    if np.isinf(times).any():
+        raise InputError(f"{name} holds an infinite time; mend it, or leave it missing")
+    return times
+
+
+def as_categories(values: Values, name: str) -> tuple[Integers, list[Hashable]]:
+    """Each node's place among the distinct values, -1 where missing, and those values."""
+    codes, present = np.full(len(values), -1, np.int64), ~missing(values)
+    if values.dtype != object:
+        unique, codes[present] = np.unique(values[present], return_inverse=True)
+        # Integers with gaps are stored as floats.
+        if (
+            unique.dtype.kind == "f"
+            and ((np.abs(unique) < 2**53) & (unique == unique.round())).all()
+        ):
+            unique = unique.astype(np.int64)
+        return codes, plain_values(unique)
+    try:
+        distinct, found = number_objects(values[present])
+    except TypeError as error:
+        raise InputError(f"{name} must give each node a single value ({error})") from None
+    order = list(range(len(distinct)))
+    with suppress(TypeError):
+        order = sorted(order, key=distinct.__getitem__)
+    codes[present] = np.argsort(order)[found]
+    return codes, [distinct[position] for position in order]
