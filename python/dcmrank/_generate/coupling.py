@@ -8,6 +8,7 @@ import numpy as np
 
 from dcmrank import _core
 from dcmrank._base.checks import Integers, as_count, as_rank
+from dcmrank._base.errors import warn
 from dcmrank._base.resources import available_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._generate.configuration import RandomGraph, random_graph, require_room
@@ -76,6 +77,11 @@ def couple(
     the tree's size, which grows as (sum of N D / sum of D) to the power of `generations`.
     """
     sequence, seed = as_sequence(sequence), resolve_seed(seed)
+    if not sequence.directed:
+        warn(
+            "the paper's coupling is for directed graphs, so each undirected edge counts as two "
+            "directed ones that are paired apart; configuration_graph and limit_law keep them whole"
+        )
     if generations is None:
         generations = default_generations(sequence.n_nodes)
     generations, start = as_count(generations, "generations"), as_rank(start, "start")

@@ -53,6 +53,8 @@ class Assumptions:
     """For a sequence drawn from a model: whether each of the six events of 5.1 holds."""
     distances: dict[str, float] = field(default_factory=dict)
     """For such a sequence: the Wasserstein-1 distance of each marginal of 6.2 from its limit."""
+    directed: bool = True
+    """False for an undirected graph, whose numbers count each edge as two directed ones."""
 
     @property
     def independent(self) -> bool:
@@ -62,6 +64,12 @@ class Assumptions:
     @property
     def flags(self) -> list[str]:
         """What speaks against the paper's theorem here, and what to do; empty if nothing does."""
+        if not self.directed:
+            return [
+                "The graph is undirected, and the paper's theorem is for directed ones: these "
+                "numbers count each edge as two unrelated directed edges. limit_law gives the "
+                "undirected law, in which rank returns along every edge."
+            ]
         flags = []
         if not self.independent:
             effect = (
@@ -197,6 +205,7 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
         H=float(own.mean()),
         max_cd=float(passed.max()),
         dependence=dependence,
+        directed=sequence.directed,
     )
 
 

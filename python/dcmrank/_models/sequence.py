@@ -9,6 +9,7 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_integers, as_rank, frozen, per_node
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import contraction
 from dcmrank._ranking.problem import RankProblem
@@ -40,6 +41,7 @@ class DegreeSequence:
     seed: int | None = None
     """The seed with which a model drew this sequence, if one did."""
     _model: "Model | None" = None
+    _undirected_graph: Graph | None = None
 
     def __init__(
         self,
@@ -90,6 +92,11 @@ class DegreeSequence:
         return self._n_edges
 
     @property
+    def directed(self) -> bool:
+        """False for the degrees of an undirected graph, whose random graphs are undirected too."""
+        return self._undirected_graph is None
+
+    @property
     def labels(self) -> NDArray[Any]:
         """The label of each node: those of the graph that it came from, or else 0, 1, 2, ..."""
         return self._labels.array
@@ -99,8 +106,9 @@ class DegreeSequence:
 
     def __repr__(self) -> str:
         weighted = ", weighted" if self._stub_weights.size else ""
+        kind = weighted + ("" if self.directed else ", undirected")
         seed = "" if self.seed is None else f", seed={self.seed}"
-        return f"DegreeSequence(n_nodes={self.n_nodes}, n_edges={self.n_edges}{weighted}{seed})"
+        return f"DegreeSequence(n_nodes={self.n_nodes}, n_edges={self.n_edges}{kind}{seed})"
 
     def __setattr__(self, name: str, value: object) -> None:
         # The core reads these arrays without checking them again.
@@ -137,7 +145,14 @@ def sequence_of(problem: RankProblem) -> DegreeSequence:
     attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, problem.personalization
     sequence._hold(attributes, graph._labels)
     sequence._stub_weights = frozen(_core.model.stub_weights(problem.matrix.csr))
+    if not graph.directed:
+        sequence._undirected_graph = graph
     return sequence
+
+
+def undirected_graph_of(sequence: DegreeSequence) -> Graph | None:
+    """The undirected graph that the degrees came from, for its loops and weights; else None."""
+    return sequence._undirected_graph
 
 
 def as_sequence(given: Any) -> DegreeSequence:
