@@ -25,9 +25,12 @@ Degrees = Annotated[
 
 @dataclass
 class ReadingBesideOutput(Reading):
-    """For a command whose --format is that of what it writes."""
+    """For a command whose --format is that of what it writes, and whose --nodes is a count."""
 
     format: Annotated[str | None, Option("--input-format", help="The format of FILE.")] = None
+    node_table: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of the nodes' attributes.")
+    ] = None
 
     def read(self, file: str, threads: int | None) -> "Graph":
         """Reads the network, with advice that names this command's flag."""

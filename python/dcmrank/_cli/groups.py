@@ -71,12 +71,17 @@ class Reading:
     ] = None
     delimiter: Annotated[str | None, Option(help="One character, 'tab' or 'space'.")] = None
     encoding: Annotated[str | None, Option(help="Such as utf-8 or cp1251.")] = None
+    node_table: Annotated[
+        Path | None,
+        Option("--nodes", "--node-table", metavar="FILE", help="A table of the nodes' attributes."),
+    ] = None
 
     def read(self, file: str, threads: int | None) -> "Graph":
         """Reads the network, and says what it read."""
         from dcmrank._files.read import read_graph
 
         options = dict(vars(self))
+        options["nodes"] = options.pop("node_table")
         if options.pop("no_weight"):
             if self.weight is not None:
                 raise InputError("--weight and --no-weight contradict each other; give one")

@@ -8,10 +8,19 @@ from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats
 from dcmrank._base.errors import LimitError
-from dcmrank._files.delimited.cells import PLAIN_INTEGER, Cells, Mask, as_text, joined
+from dcmrank._files.delimited.cells import (
+    PLAIN_INTEGER,
+    Cells,
+    Mask,
+    as_text,
+    from_texts,
+    joined,
+    typed,
+)
 from dcmrank._files.options import Options
 from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
+from dcmrank._graphs.values import Attributes
 
 # A file may declare this many nodes whatever its size, and beyond that a few for each of its bytes.
 FREE_NODES = 10**8
@@ -33,8 +42,18 @@ class Edges(NamedTuple):
     undirected: Mask | bool = False
 
 
-def assemble(labels: Labels, edges: Edges, options: Options, *details: str) -> Reading:
+class Nodes(NamedTuple):
+    """The nodes of a file, and a few words on how they are named."""
+
+    labels: Labels
+    attributes: Attributes = {}
+    details: tuple[str, ...] = ()
+
+
+def assemble(nodes: Nodes | Labels, edges: Edges, options: Options, *details: str) -> Reading:
     """An undirected edge counts both ways, and an undirected loop once."""
+    labels, attributes, naming = Nodes(nodes) if isinstance(nodes, Labels) else nodes
+    details += naming
     sources, targets, weights, undirected = edges
     if options.directed is not None:
         undirected = not options.directed
@@ -45,7 +64,7 @@ def assemble(labels: Labels, edges: Edges, options: Options, *details: str) -> R
         weights = None if weights is None else np.append(weights, weights[back])
         details = (*details, "undirected edges both ways")
     graph = graph_from_indices(
-        labels, sources, targets, weights, options.threads, directed=directed
+        labels, sources, targets, weights, options.threads, directed=directed, attributes=attributes
     )
     return Reading(graph, details)
 
@@ -77,12 +96,16 @@ def number_labels(
     return labels, from_[:n_edges], to
 
 
-def best_labels(names: Sequence[str | None], ids: Sequence[str]) -> tuple[Labels, tuple[str, ...]]:
-    """Names win over ids when they are unique; a node without a name goes by its id."""
+def best_labels(names: Sequence[str | None], ids: Sequence[str]) -> Nodes:
+    """Names win over ids when they are unique, and the ids stay as an attribute.
+
+    A node without a name goes by its id.
+    """
     chosen = [name or id_ for name, id_ in zip(names, ids, strict=True)]
-    if len(set(chosen)) == len(chosen):
-        return _typed(chosen), ()
-    return _typed(ids), ("nodes by id, since their labels repeat",)
+    if len(set(chosen)) < len(chosen):
+        attributes = {"label": typed(from_texts(name or "" for name in names))}
+        return Nodes(_typed(ids), attributes, ("nodes by id, since their labels repeat",))
+    return Nodes(_typed(chosen), {} if chosen == list(ids) else {"id": _typed(ids).array})
 
 
 def require_declarable(n_nodes: int, file_size: int, place: str) -> None:

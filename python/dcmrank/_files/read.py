@@ -20,6 +20,7 @@ from dcmrank._files.formats import (
     parquet,
 )
 from dcmrank._files.formats.names import FORMATS, format_of_suffix
+from dcmrank._files.node_attributes import NodeFinder, attach, text_table
 from dcmrank._files.options import (
     Choice,
     Options,
@@ -61,6 +62,7 @@ def read_graph(
     delimiter: str | None = None,
     encoding: str | None = None,
     threads: int | None = None,
+    nodes: PathLike | None = None,
 ) -> Graph:
     """The graph in a file, or in standard input for "-". The file may be compressed.
 
@@ -102,6 +104,9 @@ def read_graph(
     )
     file = open_source(path, member)
     format, (graph, details) = _read(file, options)
+    if nodes is not None:
+        table, finder = open_source(nodes), NodeFinder(graph)
+        graph = attach(graph, text_table(decode(table), "value", finder, graph), finder)
     how = FORMATS[format].title + (f" ({'; '.join(details)})" if details else "")
     sizes = f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_edges, 'edge')}"
     graph._origin = f"{file.name}: {how}, {sizes}, {'un' * (graph.weights is None)}weighted"

@@ -35,6 +35,11 @@ _ENDPOINTS = tuple(
     )
 )
 _WEIGHTS = ("weight", "weights", "edgeweight")
+_TYPED = re.compile(
+    r"(?P<name>[^:]*):(?P<type>(?:start_|end_)?id|int|long|short|byte|float|double|boolean|string"
+    r"|char|(?:local)?(?:date|time|datetime))(?:\((?P<space>[^()]*)\))?(?:\{.*\})?",
+    re.I,
+)
 
 
 def find_endpoints(names: Iterable[object]) -> tuple[int, int] | None:
@@ -52,9 +57,29 @@ def find_weight(names: Iterable[object]) -> int | None:
     return next((positions[name] for name in _WEIGHTS if name in positions), None)
 
 
+def plain_name(name: object) -> str:
+    """A column's name without the type that Neo4j and Gephi append, as in "weight:float"."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    return (typed["name"] or typed["type"].lower()) if typed else str(name)
+
+
+def id_space(name: object) -> str:
+    """The kind of node within which Neo4j's ids are unique, as in ":START_ID(Person)"."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    return (typed["space"] or "") if typed else ""
+
+
+def folded(name: object) -> str:
+    """What a name says, letter case, spaces and punctuation aside."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    if typed and typed["type"].lower().endswith("id"):
+        name = typed["type"]
+    return re.sub(r"[\W_]", "", plain_name(name).casefold())
+
+
 def _positions(names: Iterable[object]) -> dict[str, int]:
     """Where each name first occurs, letter case, spaces and punctuation aside."""
     positions: dict[str, int] = {}
     for position, name in enumerate(names):
-        positions.setdefault(re.sub(r"[\W_]", "", str(name).casefold()), position)
+        positions.setdefault(folded(name), position)
     return positions

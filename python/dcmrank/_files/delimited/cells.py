@@ -1,7 +1,7 @@
 """The cells of one column in one block, as text, node numbers and real numbers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
+from dcmrank._graphs.dates import NO_VALUE
+from dcmrank._graphs.values import Values, as_values
 
 Cells = Any
 """An int64 array if all are plain integers, else an Arrow array of strings."""
@@ -20,6 +22,11 @@ Blame = Callable[[int, str], InputError]
 NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _NUMBER = re.compile(NUMBER)
+# Not a code such as 007.
+_QUANTITY = re.compile(
+    r"[+-]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|[+-]?inf(?:inity)?"
+)
+_TRUTH = {"true": True, "false": False}
 _GROUPED = r"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$"
 
 
@@ -33,6 +40,41 @@ def as_text(cells: Cells) -> Any:
     import pyarrow as pa
 
     return pa.array(cells).cast(pa.string()) if isinstance(cells, np.ndarray) else cells
+
+
+def from_texts(texts: Iterable[str]) -> Cells:
+    """The cells that hold these strings."""
+    import pyarrow as pa
+
+    return pa.array(list(texts), pa.string())
+
+
+def concatenated(parts: Sequence[Cells]) -> Cells:
+    """One column from those of several blocks."""
+    import pyarrow as pa
+
+    if all(isinstance(part, np.ndarray) for part in parts):
+        return joined(parts, np.int64)
+    return pa.concat_arrays(list(map(as_text, parts)))
+
+
+def typed(cells: Cells, as_is: bool = False) -> Values:
+    """An attribute: numbers or truth values if all cells are, unless `as_is`, and else text."""
+    if isinstance(cells, np.ndarray) and not as_is:
+        return as_values(cells)
+    encoded = as_text(cells).dictionary_encode()
+    texts = encoded.dictionary.to_pylist()
+    words = [text.strip().casefold() for text in texts]
+    given = [word for word in words if word not in NO_VALUE]
+    values: list[Any] = [text or None for text in texts]
+    if given and not as_is:
+        if all(map(PLAIN_INTEGER.fullmatch, given)):
+            values = [None if word in NO_VALUE else int(word) for word in words]
+        elif all(map(_QUANTITY.fullmatch, given)):
+            values = [None if word in NO_VALUE else float(word) for word in words]
+        elif set(given) <= set(_TRUTH):
+            values = list(map(_TRUTH.get, words))
+    return as_values(values)[np.asarray(encoded.indices)]
 
 
 def cell(cells: Cells, index: int) -> str:

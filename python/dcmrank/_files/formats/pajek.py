@@ -6,7 +6,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from dcmrank._files.assemble import Edges, Reading, assemble, best_labels, require_declarable
+from dcmrank._files.assemble import Edges, Nodes, Reading, assemble, best_labels, require_declarable
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import Block, Dialect, scan
 from dcmrank._files.formats.edge_list import write_numbered
@@ -44,7 +44,7 @@ def read(text: Text, options: Options) -> Reading:
         )
     require_declarable(int(counts[1]), len(text.data), text.place(sections[0].offset))
     reader = _Reader(text, options, int(counts[1]), int(counts[2] or 0))
-    labels, details = reader.labels(sections[0])
+    labels = reader.labels(sections[0])
     parts = [Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32))]
     for section in sections[1:]:
         if section.name in ("arcs", "edges"):
@@ -66,7 +66,7 @@ def read(text: Text, options: Options) -> Reading:
         weights,
         np.repeat([part.undirected for part in parts], [len(part.sources) for part in parts]),
     )
-    return assemble(labels, edges, options, *details)
+    return assemble(labels, edges, options)
 
 
 def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
@@ -102,7 +102,7 @@ class _Reader:
     def __init__(self, text: Text, options: Options, n_nodes: int, first_mode: int) -> None:
         self.text, self.options, self.n_nodes, self.first_mode = text, options, n_nodes, first_mode
 
-    def labels(self, section: _Section) -> tuple[Labels, tuple[str, ...]]:
+    def labels(self, section: _Section) -> Nodes:
         names: dict[int, str] = {}
         for block in self._blocks(section, [0, 1]):
             nodes = self._nodes(block.columns[0], block.error).tolist()
@@ -115,7 +115,7 @@ class _Reader:
                     raise block.error(row, "a quote is opened and not closed")
                 names[node] = unescape(name)
         if not any(names.values()):
-            return Labels(np.arange(1, self.n_nodes + 1)), ()
+            return Nodes(Labels(np.arange(1, self.n_nodes + 1)))
         nodes = range(self.n_nodes)
         return best_labels([names.get(node) for node in nodes], [str(node + 1) for node in nodes])
 

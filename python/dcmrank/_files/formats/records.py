@@ -9,7 +9,7 @@ import numpy as np
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import listed, shown
 from dcmrank._files.assemble import Edges, Reading, assemble, best_labels
-from dcmrank._files.delimited.cells import is_number
+from dcmrank._files.delimited.cells import from_texts, is_number, typed
 from dcmrank._files.edge_columns import require_match
 from dcmrank._files.options import Options, option
 from dcmrank._files.text import Text
@@ -35,6 +35,7 @@ class Records:
         self._ends, self._weights, self._undirected = array("I"), array("d"), array("b")
         self._attributes: set[str] = set()
         self._n_edges = 0
+        self._nodes: list[Mapping[str, str]] = []
 
     def add_node(self, id_: str | None, attributes: Mapping[str, str], offset: int) -> None:
         """Its label or name will stand for it, if all are unique."""
@@ -43,6 +44,7 @@ class Records:
                 offset,
                 "the node has no id" if id_ is None else f"the id {shown(id_)} is used twice",
             )
+        self._nodes.append(attributes)
         self._names[id_] = attributes.get("label") or attributes.get("name")
 
     def add_edge(
@@ -94,8 +96,14 @@ class Records:
         edges = Edges(
             ends[::2], ends[1::2], weights, np.where(stated < 0, undirected_by_default, stated > 0)
         )
-        labels, details = best_labels(list(self._names.values()), list(self._names))
-        return assemble(labels, edges, self._options, *details)
+        nodes = best_labels(list(self._names.values()), list(self._names))
+        attributes = {
+            key: typed(from_texts(node.get(key, "") for node in self._nodes))
+            for key in dict.fromkeys(key for node in self._nodes for key in node)
+            if key not in ("id", "label")
+        }
+        nodes = nodes._replace(attributes={**nodes.attributes, **attributes})
+        return assemble(nodes, edges, self._options)
 
     def _as_weight(self, value: str, offset: int) -> float:
         if (
