@@ -38,4 +38,5 @@ PYBIND11_MODULE(_core, module) {
   bind_generate(module.def_submodule("generate"));
   bind_study(module.def_submodule("study"));
   bind_text(module.def_submodule("text"));
+  bind_explain(module.def_submodule("explain"));
 }

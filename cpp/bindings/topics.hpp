@@ -12,5 +12,6 @@ void bind_limit(pybind11::module_ module);
 void bind_generate(pybind11::module_ module);
 void bind_study(pybind11::module_ module);
 void bind_text(pybind11::module_ module);
+void bind_explain(pybind11::module_ module);
 
 }  // namespace dcmrank::bindings

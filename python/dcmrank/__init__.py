@@ -34,6 +34,9 @@ _HOMES = {
     "_studies.tail": ("TailStudy", "tail_study"),
     "_null.result": ("NullTest",),
     "_null.test": ("null_test",),
+    "_explain.explanation": ("Explanation",),
+    "_explain.node": ("explain",),
+    "_explain.rings": ("Ring", "Rings", "find_rings"),
     "_report.analysis": ("Analysis", "analyze"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

@@ -5,6 +5,11 @@ from dcmrank._base.errors import DcmrankWarning as DcmrankWarning
 from dcmrank._base.errors import InputError as InputError
 from dcmrank._base.errors import LimitError as LimitError
 from dcmrank._base.errors import OutputError as OutputError
+from dcmrank._explain.explanation import Explanation as Explanation
+from dcmrank._explain.node import explain as explain
+from dcmrank._explain.rings import Ring as Ring
+from dcmrank._explain.rings import Rings as Rings
+from dcmrank._explain.rings import find_rings as find_rings
 from dcmrank._files.read import read_graph as read_graph
 from dcmrank._files.write import write_graph as write_graph
 from dcmrank._generate.configuration import RandomGraph as RandomGraph

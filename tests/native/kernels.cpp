@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "dcmrank/explain/origins.hpp"
+#include "dcmrank/explain/rings.hpp"
 #include "dcmrank/generate/configuration.hpp"
 #include "dcmrank/graph/build.hpp"
 #include "dcmrank/graph/encode.hpp"
@@ -51,6 +53,29 @@ void run_ranking(const Graph& graph, Transcript& out, Team& team) {
   out.add(solve(matrix, first, {}, 1e-10, team).scores);
   out.add(solve(matrix, own, {}, 1e-4, team).scores);
   out.add(iterate(matrix, first, {}, first, 3, team));
+}
+
+// Blocks of eight nodes that link mostly among themselves, so that there are rings to find.
+void run_explain(Transcript& out, Team& team) {
+  constexpr NodeId kFew = 2000;
+  Random random(1);
+  std::vector<NodeId> sources;
+  std::vector<NodeId> targets;
+  for (NodeId edge = 0; edge < 3 * kFew; ++edge) {
+    sources.push_back(random.below(kFew));
+    const bool is_far = edge % 4 == 0;
+    targets.push_back(is_far ? random.below(edge % kFew / 9 + 1)
+                             : sources.back() ^ random.below(8));
+  }
+  const Graph graph =
+      build_graph(kFew, Strided<NodeId>(sources), Strided<NodeId>(targets), {}, team);
+  const auto coefficients =
+      pagerank_coefficients(out_strengths(graph, team), std::vector{0.85}, team);
+  const auto ranks =
+      solve({graph, coefficients, 0.85}, std::vector(kFew, 0.15), {}, 1e-10, team).scores;
+  const Flows flows{graph, coefficients, ranks};
+  out.add(visits_to(flows, 0, 1e-10, team));
+  out.add(find_rings(flows, {6, 0.6}, team).ring_of);
 }
 
 void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out, Team& team) {
@@ -113,6 +138,7 @@ std::string run_all(unsigned threads) {
       generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
   out.add(sample_root_ranks(model, {200, {3}, 1, 1e-10, 1e9}, {1, 0, 20}, team).converged);
   out.add(sample_break_times(model, 200, {1, 0, 20}, team));
+  run_explain(out, team);
   run_splitter(out);
   return out.bytes;
 }

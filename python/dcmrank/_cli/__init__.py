@@ -9,7 +9,7 @@ import typer
 
 from dcmrank import __version__
 from dcmrank._base.errors import DcmrankError, DcmrankWarning
-from dcmrank._cli import analyze, experiment, generate, limit, rank
+from dcmrank._cli import analyze, experiment, explain, generate, limit, rank
 from dcmrank._cli.groups import expand_groups
 from dcmrank._cli.terminal import notice
 
@@ -22,7 +22,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (analyze.analyze, rank.rank, generate.generate, limit.limit, experiment.experiment):
+for _command in (
+    analyze.analyze,
+    rank.rank,
+    generate.generate,
+    limit.limit,
+    experiment.experiment,
+    explain.explain,
+):
     app.command()(expand_groups(_command))
 
 

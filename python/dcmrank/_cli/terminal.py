@@ -8,6 +8,10 @@ from pathlib import Path
 
 from dcmrank._base.errors import InputError
 
+_TABLE_WIDTH = 80
+_LEAST_TEXT_WIDTH = 16
+_GAP = "  "
+
 
 def show(text: str = "") -> None:
     """One piece of the result."""
@@ -32,25 +36,56 @@ def show_json(document: object) -> None:
     show(to_json(document).rstrip())
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 4) -> None:
-    """The first column is aligned left. No cell is ever cut or read as markup."""
+def show_table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    digits: int = 4,
+    *,
+    prose: bool = False,
+    fit_in_pipes: bool = False,
+) -> None:
+    """A table whose first column holds labels. No cell is ever read as markup.
+
+    On a terminal, labels are shortened until the table fits 80 columns. In a pipe, where a program
+    may read them, they stay whole unless `fit_in_pipes` is set. With `prose` the last column holds
+    words, and is aligned left and wrapped.
+    """
     from rich.cells import cell_len
 
+    from dcmrank._base.shortening import distinct_short_labels
+
+    cells = [list(headings), *([_cell(value, digits) for value in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    if fit_in_pipes or sys.stdout.isatty():
+        room = _TABLE_WIDTH - len(_GAP) * (len(widths) - 1) - sum(widths[1 : len(widths) - prose])
+        for_prose = min(widths[-1], max(room - widths[0], room * 3 // 5)) if prose else 0
+        most = max(room - for_prose, _LEAST_TEXT_WIDTH)
+        labels = distinct_short_labels((row[0] for row in cells[1:]), most)
+        for row, label in zip(cells[1:], labels, strict=True):
+            row[0] = label
+        widths[0] = max(cell_len(row[0]) for row in cells)
+        if prose:
+            widths[-1] = max(room - widths[0], _LEAST_TEXT_WIDTH)
+    show("\n".join(line for row in cells for line in _lines(row, widths, prose)))
+
+
+def _cell(value: object, digits: int) -> str:
     from dcmrank._base.words import printable
 
-    cells = [list(headings)]
-    cells += [
-        [f"{x:#.{digits}g}".rstrip(".") if isinstance(x, float) else printable(x) for x in row]
-        for row in rows
-    ]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = []
-    for row in cells:
-        first, *rest = (
-            " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
-        )
-        lines.append("  ".join([row[0] + first, *map(str.__add__, rest, row[1:])]).rstrip())
-    show("\n".join(lines))
+    return f"{value:#.{digits}g}".rstrip(".") if isinstance(value, float) else printable(value)
+
+
+def _lines(row: list[str], widths: list[int], prose: bool) -> list[str]:
+    from rich.cells import cell_len, chop_cells
+
+    blanks = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+    aligned = [row[0] + blanks[0], *map(str.__add__, blanks[1:], row[1:])]
+    if not prose:
+        return [_GAP.join(aligned).rstrip()]
+    start = _GAP.join(aligned[:-1]) + _GAP
+    wrapped = textwrap.wrap(row[-1], max(widths[-1], 1), break_on_hyphens=False)
+    first, *rest = [part for line in wrapped for part in chop_cells(line, widths[-1])] or [""]
+    return [(start + first).rstrip(), *(" " * cell_len(start) + line for line in rest)]
 
 
 def notice(text: str) -> None:

@@ -1,3 +1,4 @@
+from . import explain as explain
 from . import generate as generate
 from . import graph as graph
 from . import limit as limit

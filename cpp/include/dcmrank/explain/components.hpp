@@ -1,0 +1,17 @@
+// Strongly connected components by Tarjan's depth-first search (1972), without recursion.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+// For each node, one member of its component that stands for all of them. The neighbours of v are
+// neighbours[offsets[v] .. offsets[v + 1] - 1], along or against the edges alike.
+std::vector<NodeId> strong_components(std::span<const EdgeIndex> offsets,
+                                      std::span<const NodeId> neighbours, Team& team);
+
+}  // namespace dcmrank

@@ -1,0 +1,41 @@
+// Rank as it moves along edges: an edge i -> j of weight w carries R[i] C[i] w.
+#pragma once
+
+#include <span>
+
+#include "dcmrank/base/errors.hpp"
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+// A solved rank equation with no negative entry. It refers to its parts, which must outlive it.
+struct Flows {
+  const Graph& graph;
+  std::span<const double> coefficients;
+  std::span<const double> ranks;
+
+  void validate() const {
+    require(coefficients.size() == graph.n_nodes() && ranks.size() == graph.n_nodes(),
+            "coefficients and ranks must have one entry a node");
+  }
+
+  // Calls visit(source, M[source][node]) for each edge into `node`.
+  template <class Visit>
+  void for_each_entry(std::size_t node, const Visit& visit) const {
+    const bool weighted = graph.weighted();
+    for (EdgeIndex edge = graph.offsets[node]; edge < graph.offsets[node + 1]; ++edge) {
+      const NodeId source = graph.sources[edge];
+      visit(source, weighted ? coefficients[source] * graph.weights[edge] : coefficients[source]);
+    }
+  }
+
+  // Calls visit(source, flow) for each edge into `node` that carries rank.
+  template <class Visit>
+  void for_each_inflow(std::size_t node, const Visit& visit) const {
+    for_each_entry(node, [&](NodeId source, double entry) {
+      if (const double flow = ranks[source] * entry; flow > 0) visit(source, flow);
+    });
+  }
+};
+
+}  // namespace dcmrank

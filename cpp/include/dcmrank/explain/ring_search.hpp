@@ -1,0 +1,74 @@
+// The two steps of the local search for rings: growing a neighbourhood, and peeling it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dcmrank/explain/rings.hpp"
+#include "dcmrank/explain/ties.hpp"
+
+namespace dcmrank {
+
+inline constexpr NodeId kNoPlace = ~NodeId{0};
+
+struct Candidate {
+  std::vector<NodeId> units;
+  double score;
+};
+
+class Grower {
+ public:
+  Grower(const TieGraph& graph, const RingLimits& limits)
+      : graph_(graph), limits_(limits), place_(graph.units.size(), kNoPlace) {}
+
+  // Adds to `start`, one at a time, the out-neighbour whose own traffic most involves the set. It
+  // skips the units that are `taken`, and stops when the set retains too little for its size.
+  std::vector<NodeId> grow(std::span<const NodeId> start, std::span<const std::int64_t> taken);
+
+ private:
+  struct Neighbour {
+    NodeId unit;
+    bool joined = false;
+    double from_set = 0;
+    double to_set = 0;
+  };
+
+  NodeId meet(NodeId unit);
+
+  const TieGraph& graph_;
+  RingLimits limits_;
+  std::vector<NodeId> place_;  // by unit: its index in `met_`
+  std::vector<Neighbour> met_;
+  std::vector<float> attachment_;  // beside `met_`; 0 for those that cannot join
+};
+
+class Peeler {
+ public:
+  Peeler(const TieGraph& graph, const RingLimits& limits, Team& team)
+      : graph_(graph), limits_(limits), team_(team), place_(graph.units.size(), kNoPlace) {}
+
+  // The disjoint rings that peeling finds among these units.
+  std::vector<Candidate> rings_among(std::span<const NodeId> units);
+
+  // For each of the units last given, the flow that it sends to them.
+  [[nodiscard]] std::span<const double> kept() const { return kept_; }
+
+ private:
+  // Both take and give positions among the units last given.
+  std::vector<std::vector<NodeId>> strong_parts(std::span<const NodeId> set);
+  Candidate best_subset(std::vector<NodeId> set);
+
+  [[nodiscard]] double flow(NodeId from, NodeId to) const {
+    return flows_[from * units_.size() + to];
+  }
+
+  const TieGraph& graph_;
+  RingLimits limits_;
+  Team& team_;
+  std::vector<NodeId> place_;  // by unit: its position in `units_`
+  std::span<const NodeId> units_;
+  std::vector<double> flows_;  // a dense matrix over `units_`
+  std::vector<double> kept_;
+};
+
+}  // namespace dcmrank

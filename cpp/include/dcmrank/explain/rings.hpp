@@ -1,0 +1,34 @@
+// Rings: small, strongly connected sets S that retain most of the rank that their members pass on,
+//
+//   retained(S) = (flow from S to S) / (flow from S).
+//
+// A set that a share a of all edges point to would retain about a by chance, so sets are scored by
+// (retained - a) / (1 - a). A small strong component that nothing leaves is a ring as it stands.
+// Other rings are found by local search: grow a neighbourhood greedily around a node, then peel it
+// as in Charikar's "Greedy approximation algorithms for finding dense components in a graph"
+// (2000). That is a heuristic and may miss a ring, but the figures of each ring are exact.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/explain/flows.hpp"
+
+namespace dcmrank {
+
+struct RingLimits {
+  std::size_t max_units;  // the size of a ring without its helpers; see ties.hpp
+  double least_score;
+};
+
+// No node is in two rings.
+struct RingSet {
+  std::vector<std::int64_t> ring_of;  // by node; -1 outside all rings
+  std::vector<double> inside;         // by ring: the flow between its members
+  std::vector<double> leaving;        // by ring: the flow from its members to other nodes
+};
+
+RingSet find_rings(const Flows& flows, const RingLimits& limits, Team& team);
+
+}  // namespace dcmrank

@@ -1,0 +1,152 @@
+#include "dcmrank/explain/ring_search.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "dcmrank/explain/components.hpp"
+
+namespace dcmrank {
+
+NodeId Grower::meet(NodeId unit) {
+  if (place_[unit] == kNoPlace) {
+    place_[unit] = static_cast<NodeId>(met_.size());
+    met_.push_back({unit});
+    attachment_.push_back(0);
+  }
+  return place_[unit];
+}
+
+std::vector<NodeId> Grower::grow(std::span<const NodeId> start,
+                                 std::span<const std::int64_t> taken) {
+  std::vector<NodeId> set;
+  double inside = 0;
+  double passed = 0;
+  const auto join = [&](NodeId place) {
+    const NodeId unit = met_[place].unit;
+    inside += met_[place].from_set + met_[place].to_set + graph_.units[unit].inside;
+    passed += graph_.units[unit].passed;
+    met_[place].joined = true;
+    attachment_[place] = 0;
+    set.push_back(unit);
+    for (const Tie& tie : graph_.ties_of(unit)) {
+      const NodeId at = meet(tie.other);
+      Neighbour& next = met_[at];
+      next.from_set += tie.out;
+      next.to_set += tie.back;
+      if (next.joined || next.from_set == 0 || taken[tie.other] >= 0) continue;
+      const Unit& other = graph_.units[tie.other];
+      attachment_[at] =
+          static_cast<float>(next.from_set / other.received + next.to_set / other.passed);
+    }
+  };
+  for (const NodeId unit : start) join(meet(unit));
+  // A part of a clique of the largest size retains this much for each unit after its first.
+  const double pace = limits_.least_score / static_cast<double>(limits_.max_units);
+  while (set.size() < limits_.max_units &&
+         inside >= passed * pace * (static_cast<double>(set.size()) - 2)) {
+    const auto best = std::max_element(attachment_.begin(), attachment_.end());
+    if (*best == 0) break;
+    join(static_cast<NodeId>(best - attachment_.begin()));
+  }
+  for (const Neighbour& one : met_) place_[one.unit] = kNoPlace;
+  met_.clear();
+  attachment_.clear();
+  return set;
+}
+
+std::vector<std::vector<NodeId>> Peeler::strong_parts(std::span<const NodeId> set) {
+  std::vector<EdgeIndex> offsets{0};
+  std::vector<NodeId> targets;
+  for (const NodeId from : set) {
+    for (NodeId to = 0; to < set.size(); ++to) {
+      if (flow(from, set[to]) > 0) targets.push_back(to);
+    }
+    offsets.push_back(static_cast<EdgeIndex>(targets.size()));
+  }
+  const std::vector<NodeId> component = strong_components(offsets, targets, team_);
+  std::vector<std::vector<NodeId>> parts(set.size());
+  for (std::size_t at = 0; at < set.size(); ++at) parts[component[at]].push_back(set[at]);
+  std::erase_if(parts, [&](const std::vector<NodeId>& part) {
+    return part.empty() || (part.size() == 1 && flow(part[0], part[0]) == 0);
+  });
+  return parts;
+}
+
+// Removes, one at a time, the unit that brings the least flow inside for what it passes on.
+Candidate Peeler::best_subset(std::vector<NodeId> set) {
+  const auto unit = [&](NodeId at) -> const Unit& { return graph_.units[units_[at]]; };
+  std::vector<double> brought(units_.size());
+  Unit total;
+  for (const NodeId at : set) {
+    for (const NodeId to : set) {
+      total.inside += flow(at, to);
+      brought[at] += flow(at, to);
+      if (to != at) brought[to] += flow(at, to);
+    }
+    total.passed += unit(at).passed;
+    total.in_links += unit(at).in_links;
+    total.n_nodes += unit(at).n_nodes;
+  }
+  double best_score = 0;
+  std::size_t best_size = 0;
+  for (std::size_t size = set.size(); size > 0; --size) {
+    const double score = (total.inside / total.passed - total.in_links) / (1 - total.in_links);
+    const bool is_small = total.n_nodes <= graph_.units.size() / 2 && total.in_links < 1;
+    if (is_small && score > best_score) {
+      best_score = score;
+      best_size = size;
+    }
+    const auto weakest = std::min_element(set.begin(), set.begin() + size, [&](NodeId a, NodeId b) {
+      return brought[a] * unit(b).passed < brought[b] * unit(a).passed;
+    });
+    const NodeId gone = *weakest;
+    std::swap(*weakest, set[size - 1]);
+    total.inside -= brought[gone];
+    total.passed -= unit(gone).passed;
+    total.in_links -= unit(gone).in_links;
+    total.n_nodes -= unit(gone).n_nodes;
+    for (const NodeId at : std::span(set).first(size - 1)) {
+      brought[at] -= flow(at, gone) + flow(gone, at);
+    }
+  }
+  set.resize(best_size);
+  return {std::move(set), best_score};
+}
+
+std::vector<Candidate> Peeler::rings_among(std::span<const NodeId> units) {
+  const std::size_t size = units.size();
+  units_ = units;
+  flows_.assign(size * size, 0);
+  kept_.resize(size);
+  for (NodeId at = 0; at < size; ++at) place_[units[at]] = at;
+  for (NodeId at = 0; at < size; ++at) {
+    kept_[at] = flows_[at * size + at] = graph_.units[units[at]].inside;
+    for (const Tie& tie : graph_.ties_of(units[at])) {
+      if (place_[tie.other] == kNoPlace) continue;
+      flows_[at * size + place_[tie.other]] = tie.out;
+      kept_[at] += tie.out;
+    }
+  }
+  for (const NodeId unit : units) place_[unit] = kNoPlace;
+
+  std::vector<NodeId> all(size);
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<Candidate> rings;
+  std::vector<std::vector<NodeId>> pending = strong_parts(all);
+  while (!pending.empty()) {
+    const std::size_t whole = pending.back().size();
+    Candidate best = best_subset(std::move(pending.back()));
+    pending.pop_back();
+    if (best.score < limits_.least_score) continue;
+    if (best.units.size() < whole) {
+      // Peeling may have cut the set in two.
+      for (auto& part : strong_parts(best.units)) pending.push_back(std::move(part));
+      continue;
+    }
+    for (NodeId& at : best.units) at = units[at];
+    rings.push_back(std::move(best));
+  }
+  return rings;
+}
+
+}  // namespace dcmrank

@@ -1,0 +1,136 @@
+#include "dcmrank/explain/rings.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+#include "dcmrank/explain/ring_search.hpp"
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kTiesPerMember = 2;
+constexpr std::size_t kNodesPerCheck = 1 << 14;
+
+class RingFinder {
+ public:
+  RingFinder(const TieGraph& graph, const RingLimits& limits, Team& team)
+      : graph_(graph),
+        limits_(limits),
+        team_(team),
+        grower_(graph, limits),
+        peeler_(graph, limits, team),
+        ring_of_(graph.units.size(), -1) {}
+
+  // Takes the small components that nothing leaves. The whole graph is not a ring.
+  void take_traps() {
+    const std::size_t n_nodes = graph_.units.size();
+    std::vector<NodeId> n_units(n_nodes);
+    std::vector<NodeId> n_members(n_nodes);
+    for (NodeId unit = 0; unit < n_nodes; ++unit) {
+      n_units[graph_.component[unit]] += graph_.units[unit].n_nodes > 0;
+      ++n_members[graph_.component[unit]];
+    }
+    std::vector<std::int64_t> ring_of_component(n_nodes, -1);
+    for (NodeId unit = 0; unit < n_nodes; ++unit) {
+      const NodeId component = graph_.component[unit];
+      if (graph_.units[unit].passed == 0 || graph_.leaks[component] != 0) continue;
+      if (n_units[component] > limits_.max_units || n_members[component] == n_nodes) continue;
+      if (ring_of_component[component] < 0) ring_of_component[component] = n_rings_++;
+      ring_of_[unit] = ring_of_component[component];
+    }
+  }
+
+  // Every ring has a member that retains at least the ring's share, so only units that could do so
+  // start a search. One that sent half of what it could to an earlier neighbourhood was seen there.
+  void take_leaking_rings() {
+    std::vector<double> could_keep(graph_.units.size());
+    std::vector<NodeId> starts;
+    for (NodeId unit = 0; unit < graph_.units.size(); ++unit) {
+      if (unit % kNodesPerCheck == 0) team_.check();
+      could_keep[unit] = most_kept(unit);
+      if (could_keep[unit] > limits_.least_score * graph_.units[unit].passed) {
+        starts.push_back(unit);
+      }
+    }
+    std::stable_sort(starts.begin(), starts.end(), [&](NodeId a, NodeId b) {
+      return graph_.units[a].passed > graph_.units[b].passed;
+    });
+    std::vector<char> seen(graph_.units.size());
+    for (const NodeId& start : starts) {
+      if (seen[start] != 0 || ring_of_[start] >= 0) continue;
+      team_.check();
+      const std::vector<NodeId> near = grower_.grow({&start, 1}, ring_of_);
+      std::vector<Candidate> rings = peeler_.rings_among(near);
+      for (std::size_t at = 0; at < near.size(); ++at) {
+        if (2 * peeler_.kept()[at] >= could_keep[near[at]]) seen[near[at]] = 1;
+      }
+      for (Candidate& ring : rings) take(std::move(ring));
+    }
+  }
+
+  [[nodiscard]] std::int64_t n_rings() const { return n_rings_; }
+  [[nodiscard]] std::int64_t ring_of(NodeId node) const { return ring_of_[graph_.unit_of[node]]; }
+
+ private:
+  // The most flow that a unit could send to the members of a ring.
+  double most_kept(NodeId unit) {
+    outflows_.clear();
+    for (const Tie& tie : graph_.ties_of(unit)) outflows_.push_back(tie.out);
+    if (outflows_.size() >= limits_.max_units) {
+      std::sort(outflows_.begin(), outflows_.end(), std::greater());
+      outflows_.resize(limits_.max_units - 1);
+    }
+    return std::accumulate(outflows_.begin(), outflows_.end(), graph_.units[unit].inside);
+  }
+
+  // A search that began elsewhere may have met only a part of the ring, so it is grown once more.
+  void take(Candidate ring) {
+    if (std::ranges::any_of(ring.units, [&](NodeId unit) { return ring_of_[unit] >= 0; })) return;
+    const std::vector<NodeId> near = grower_.grow(ring.units, ring_of_);
+    if (near.size() > ring.units.size()) {
+      for (Candidate& other : peeler_.rings_among(near)) {
+        const bool overlaps =
+            std::ranges::find_first_of(other.units, ring.units) != other.units.end();
+        if (overlaps && other.score > ring.score) ring = std::move(other);
+      }
+    }
+    for (const NodeId unit : ring.units) ring_of_[unit] = n_rings_;
+    ++n_rings_;
+  }
+
+  const TieGraph& graph_;
+  RingLimits limits_;
+  Team& team_;
+  Grower grower_;
+  Peeler peeler_;
+  std::vector<std::int64_t> ring_of_;  // by unit
+  std::int64_t n_rings_ = 0;
+  std::vector<float> outflows_;
+};
+
+}  // namespace
+
+RingSet find_rings(const Flows& flows, const RingLimits& limits, Team& team) {
+  flows.validate();
+  require(limits.max_units > 0 && limits.least_score > 0, "the limits of a ring must be positive");
+  const TieGraph graph = tie_graph(flows, kTiesPerMember * limits.max_units, team);
+  RingFinder finder(graph, limits, team);
+  finder.take_traps();
+  finder.take_leaking_rings();
+
+  const std::size_t n_nodes = flows.graph.n_nodes();
+  RingSet rings{std::vector<std::int64_t>(n_nodes), std::vector<double>(finder.n_rings()),
+                std::vector<double>(finder.n_rings())};
+  for (NodeId node = 0; node < n_nodes; ++node) rings.ring_of[node] = finder.ring_of(node);
+  for (NodeId node = 0; node < n_nodes; ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    flows.for_each_inflow(node, [&](NodeId source, double flow) {
+      const std::int64_t ring = rings.ring_of[source];
+      if (ring >= 0) (ring == rings.ring_of[node] ? rings.inside : rings.leaving)[ring] += flow;
+    });
+  }
+  return rings;
+}
+
+}  // namespace dcmrank

@@ -1,0 +1,1 @@
+"""Why a node ranks where it does: its sources, the rings that hold rank, and what if."""

@@ -1,0 +1,174 @@
+"""The result of explaining one node."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import Floats, as_count
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
+from dcmrank._base.words import shown
+from dcmrank._explain.flows import NeighbourFlows
+from dcmrank._graphs.labels import Labels, label_array
+from dcmrank._ranking.result import highest
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation:
+    """What `explain` returns: one node's rank, split by where it starts and by how it arrives.
+
+    Ranks are those of `pagerank(dangling="leak", scale="nodes")`.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> e = dr.explain([("a", "c"), ("b", "c"), ("b", "a")], "c", damping=0.5)
+    >>> e.rank, e.own, e.contributions.tolist()
+    (0.9375, 0.5, [0.25, 0.1875, 0.5])
+    """
+
+    label: Hashable
+    rank: float
+    place: int
+    """One more than the number of nodes that rank higher."""
+    own: float
+    """Q: the rank that the node has without any in-link. With the inflows it sums to `rank`."""
+    returned: float
+    """The share of the rank that has passed through this node before."""
+    from_feeders: float
+    """The share of the rank that starts at nodes that nobody links to and that link only here."""
+    contributions: Floats
+    """The part of the rank that starts at each node, in the order of `labels`. Sums to `rank`."""
+    sentence: str
+    """What stands out."""
+    _inflows: NeighbourFlows
+    _outflows: NeighbourFlows
+    _labels: Labels
+
+    @property
+    def labels(self) -> NDArray[Any]:
+        """The label of each node."""
+        return self._labels.array
+
+    @property
+    def inflows(self) -> "pa.Table":
+        """An Arrow table of the in-neighbours, the largest first.
+
+        The columns are `label`, `flow` (what it passes to this node), `share` (that over this
+        node's rank), `links` (its edges to this node) and `rank` (its own).
+        """
+        return self._table(self._inflows)
+
+    @property
+    def outflows(self) -> "pa.Table":
+        """The same table for the out-neighbours, with what this node passes to each."""
+        return self._table(self._outflows)
+
+    def origins(self, count: int = 10) -> list[tuple[Hashable, float]]:
+        """The nodes at which most of the rank starts.
+
+        Parameters
+        ----------
+        count
+            How many at most.
+
+        Returns
+        -------
+        list of (label, contribution)
+            The largest first. Nodes that contribute nothing are left out.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.explain([("a", "b")], "b", damping=0.5).origins()
+        [('b', 0.5), ('a', 0.25)]
+        """
+        nodes = highest(self.contributions, as_count(count, "count"))
+        nodes = nodes[self.contributions[nodes] > 0]
+        return [(self._labels.at(node), float(self.contributions[node])) for node in nodes.tolist()]
+
+    def to_table(self) -> "pa.Table":
+        """An Arrow table of `label` and `contribution`, in node order."""
+        import pyarrow as pa
+
+        return pa.table({"label": self._labels.to_arrow(), "contribution": self.contributions})
+
+    def to_dict(self, count: int = 10) -> dict[str, object]:
+        """The figures and the sentence as plain values, with the `count` largest of each split."""
+        names = "label", "rank", "place", "own", "returned", "from_feeders", "sentence"
+        origins = [{"label": label, "contribution": part} for label, part in self.origins(count)]
+        return {name: getattr(self, name) for name in names} | {
+            "inflows": self.inflows.slice(0, count).to_pylist(),
+            "origins": origins,
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the node between its largest inflows and outflows, as bands as wide as the flows.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> figure = dr.explain([("a", "b"), ("b", "c")], "b").plot().figure
+        """
+        axes: Axes = presenter("_figures.neighbourhood").draw(self, ax)
+        return axes
+
+    def save(self, folder: PathLike, *, raw_labels: bool = False) -> list[Path]:
+        """Write summary.json, inflows.csv, contributions.csv and neighbourhood.png.
+
+        Parameters
+        ----------
+        folder
+            It is made if it is missing.
+        raw_labels
+            Whether to leave out the apostrophe before labels that a spreadsheet would run.
+
+        Returns
+        -------
+        list of Path
+
+        Raises
+        ------
+        OutputError
+            If they cannot all be written. None is then changed.
+        """
+        paths: list[Path] = presenter("_report.explanation").save(self, folder, raw_labels)
+        return paths
+
+    def __str__(self) -> str:
+        return self.sentence
+
+    def __repr__(self) -> str:
+        return (
+            f"<Explanation: {shown(self.label)} has rank {self.rank:.4g}, place {self.place:,} of "
+            f"{len(self._labels):,}; {self.returned:.0%} returned>"
+        )
+
+    def _table(self, side: NeighbourFlows) -> "pa.Table":
+        import pyarrow as pa
+
+        return pa.table(
+            {
+                "label": Labels(label_array(self.labels[side.nodes])).to_arrow(),
+                "flow": side.flows,
+                "share": side.flows / (self.rank or 1),
+                "links": side.links,
+                "rank": side.ranks,
+            }
+        )

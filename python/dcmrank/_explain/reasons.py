@@ -1,0 +1,168 @@
+"""In a few words, why a node's rank differs from what was expected of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcmrank._base.checks import Floats
+from dcmrank._base.shortening import distinct_short_labels
+from dcmrank._explain import phrases
+from dcmrank._explain.flows import NeighbourFlows, are_feeders, inflows_of
+from dcmrank._explain.rings import Ring, Rings
+from dcmrank._ranking.problem import RankProblem
+
+_SAME = 1e-6
+_FEW_SOURCES = 3
+_ONE_SOURCE_SHARE = 0.2
+_FEW_SOURCES_SHARE = 0.3
+# A cause is named if it accounts for this share of the rank above expectation.
+_MOST_OF_EXCESS = 0.5
+_CLEARLY_MORE = 1.25
+
+
+def reasons(
+    problem: RankProblem,
+    nodes: Iterable[int],
+    expected: Floats,
+    rings: Rings,
+    *,
+    loops_kept: bool = False,
+) -> list[str]:
+    """A reason for each of these node indices, from its own edges alone.
+
+    `expected` has an entry for every node, and "the usual" is what in-links must bring to meet it.
+    Shares are of the node's rank. If the null keeps loops, say so with `loops_kept`: they then
+    raise the expectation as much as the rank, and are no reason.
+    """
+    judge = _Judge(problem, expected, rings, loops_kept)
+    return [judge.reason(int(node)) for node in nodes]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A node with the in-links that count, what they bring, and what they were expected to."""
+
+    node: int
+    rank: float
+    inflows: NeighbourFlows
+    usual: float
+
+    @property
+    def links(self) -> int:
+        return int(self.inflows.links.sum())
+
+    @property
+    def brought(self) -> float:
+        return float(self.inflows.flows.sum())
+
+    def is_due_to(self, flow: float, links: int) -> bool:
+        """Whether links that bring this flow account for most of the excess."""
+        surplus = flow - self.usual * links / self.links
+        return surplus >= _MOST_OF_EXCESS * (self.brought - self.usual)
+
+
+class _Judge:
+    def __init__(
+        self, problem: RankProblem, expected: Floats, rings: Rings, loops_kept: bool
+    ) -> None:
+        self.problem, self.expected, self.rings = problem, expected, rings
+        self.loops_kept = loops_kept
+        # Means over edges, since a link is more likely to come from a node with many.
+        degrees, n_edges = problem.graph.out_degree, max(problem.graph.n_edges, 1)
+        self.source_rank = float(np.sum(degrees * problem.ranks)) / n_edges
+        self.link_share = np.count_nonzero(degrees) / n_edges
+
+    def reason(self, node: int) -> str:
+        rank, expected = float(self.problem.ranks[node]), float(self.expected[node])
+        if abs(rank - expected) <= _SAME * max(rank, expected):
+            return "it ranks as expected"
+        inflows = inflows_of(self.problem, node)
+        if not len(inflows.nodes):
+            return "nobody links to it"
+        usual = expected - float(self.problem.personalization[node])
+        is_loop = inflows.nodes == node
+        if self.loops_kept and is_loop.any() and not is_loop.all() and rank > 0:
+            usual -= expected * float(inflows.flows[is_loop].sum()) / rank
+            inflows = NeighbourFlows(*(column[~is_loop] for column in vars(inflows).values()))
+        case = _Case(node, rank, inflows, max(usual, 0))
+        if not case.brought > 0:
+            return "no rank reaches it along its in-links"
+        if rank < expected:
+            return self._against_usual(case)
+        return self._loop(case) or self._ring(case) or self._few(case) or self._many(case)
+
+    def _loop(self, case: _Case) -> str | None:
+        is_loop = case.inflows.nodes == case.node
+        loops, flow = int(case.inflows.links[is_loop].sum()), case.inflows.flows[is_loop].sum()
+        if loops and loops == self.problem.graph.out_degree[case.node]:
+            return phrases.links_only_to_itself(loops)
+        if loops and case.is_due_to(flow, loops):
+            return f"{phrases.percent(flow / case.rank)} comes from linking to itself"
+        return None
+
+    def _ring(self, case: _Case) -> str | None:
+        ring_of = self.rings.ring_of
+        if (position := int(ring_of[case.node])) < 0:
+            return None
+        ring: Ring = self.rings[position]
+        from_members = case.inflows.flows[ring_of[case.inflows.nodes] == position].sum()
+        is_most_of_graph = len(ring) > max(len(ring_of) / 2, 2)
+        excess = case.brought - case.usual
+        if len(ring) == 1 or is_most_of_graph or from_members < _MOST_OF_EXCESS * excess:
+            return None
+        shape = f"ring of {len(ring):,}"
+        if len(ring) == 2:
+            shape = f"pair with {self._name(int(ring.nodes.sum()) - case.node, case.node)}"
+        if ring.closed:
+            return f"in a closed {shape}"
+        return f"in a {shape} that keeps {phrases.percent(ring.retained)}"
+
+    def _few(self, case: _Case) -> str | None:
+        """One source, a handful, or feeders, if they bring both much of the rank and the excess."""
+        inflows = case.inflows
+        flows, links = np.cumsum(inflows.flows[:_FEW_SOURCES]), np.cumsum(inflows.links)
+        largest = int(inflows.nodes[0])
+        whole = case.brought + self.problem.personalization[case.node]
+        stands_out = flows[0] >= _ONE_SOURCE_SHARE * whole and largest != case.node
+        if stands_out and case.is_due_to(flows[0], links[0]):
+            name = self._name(largest, case.node)
+            return phrases.comes_from(flows[0] / case.rank, int(links[0]), name)
+        much = _FEW_SOURCES_SHARE * whole
+        feeding = are_feeders(self.problem, inflows)
+        fed = inflows.flows[feeding].sum()
+        if fed >= much and case.is_due_to(fed, inflows.links[feeding].sum()):
+            sources = phrases.feeders(int(feeding.sum()))
+            return f"{phrases.percent(fed / case.rank)} comes from {sources}"
+        for flow, count in zip(flows[1:], links[1:], strict=False):
+            if flow >= much and 3 * count <= case.links and case.is_due_to(flow, count):
+                share = phrases.percent(flow / case.rank)
+                return f"{share} comes from {count:,} of its {case.links:,} in-links"
+        return None
+
+    def _many(self, case: _Case) -> str:
+        """A link's flow is its source's rank times its share of that source's weight."""
+        inflows, graph = case.inflows, self.problem.graph
+        ranks = np.repeat(inflows.ranks, inflows.links)
+        shares = np.repeat(1 / graph.out_degree[inflows.nodes], inflows.links)
+        # Medians, so that what is said holds for at least half of the links.
+        by_rank = np.quantile(ranks, 0.5, method="lower") / self.source_rank
+        by_share = np.quantile(shares, 0.5, method="lower") / self.link_share
+        if case.links == 1 or max(by_rank, by_share) < _CLEARLY_MORE:
+            return self._against_usual(case)
+        if by_rank >= by_share:
+            return "its in-links come from high-ranked nodes"
+        return "its in-links come from nodes with few links"
+
+    def _against_usual(self, case: _Case) -> str:
+        bring = phrases.in_links_bring(case.links)
+        if case.links < self.problem.graph.in_degree[case.node]:
+            bring = bring.replace(" bring", " from others bring")
+        if not case.usual > 0:
+            return f"{bring} rank where none is usual"
+        return f"{bring} {phrases.multiple(case.brought / case.usual)} the usual"
+
+    def _name(self, node: int, beside: int) -> str:
+        """The label of a node, without the start that it shares with the node in question."""
+        labels = self.problem.graph._labels
+        return distinct_short_labels([labels.at(node), labels.at(beside)], phrases.LABEL_WIDTH)[0]

@@ -1,0 +1,216 @@
+"""Small sets of nodes that hold on to rank."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers, as_count, as_number, frozen
+from dcmrank._base.errors import InputError
+from dcmrank._base.resources import require_memory
+from dcmrank._base.words import counted, listed
+from dcmrank._explain.chance import expected_traps
+from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.labels import Labels
+from dcmrank._ranking.problem import RankProblem
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MAX_SIZE = 50
+_LARGEST_MAX_SIZE = 1000
+# Rank comes back along every undirected edge, so that a mere twig of two nodes retains about 0.7.
+_LEAST_RETAINED = {"directed": 0.6, "undirected": 0.75}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ring:
+    """A strongly connected set of nodes that keeps most of the rank that its members pass on.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.find_rings([("x", "a"), ("a", "b"), ("b", "a")])[0]
+    <Ring: 2 nodes ('a', 'b'), retains 100%, gain 6.67>
+    """
+
+    labels: NDArray[Any]
+    """The members, the highest rank first."""
+    nodes: Integers
+    """The same, as indices into the graph's labels."""
+    rank: float
+    """The total rank of the members."""
+    retained: float
+    """The share of what the members pass on that stays inside."""
+    gain: float
+    """`rank` over what it would be if nothing passed between members, and as much came in."""
+    excess: float
+    """The difference between the two: the rank that members receive from members."""
+    closed: bool
+    """Whether nothing leaves along an edge. Such a ring is a trap."""
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Ring: {counted(len(self), 'node')} ({listed(self.labels, 3)}), "
+            f"retains {self.retained:.0%}, gain {self.gain:.3g}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rings(Sequence[Ring]):
+    """What `find_rings` returns: a sequence of `Ring`, the largest `excess` first.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> rings = dr.find_rings([("x", "a"), ("a", "b"), ("b", "a")])
+    >>> len(rings), rings.traps, rings.ring_of.tolist()
+    (1, 1, [0, 0, -1])
+    """
+
+    ring_of: Integers
+    """For each node of the graph, the position of its ring in this sequence, or -1."""
+    expected_traps: float
+    """About how many closed rings a random graph with these degrees has by chance."""
+    _members: Integers
+    _starts: Integers
+    _ranks: Floats
+    _inside: Floats
+    _leaving: Floats
+    _labels: Labels
+
+    @property
+    def traps(self) -> int:
+        """How many of the rings are closed."""
+        return int(np.sum(self._leaving == 0))
+
+    def to_table(self) -> "pa.Table":
+        """An Arrow table with a row for each member: its `label`, its `ring`, and that ring's
+        `size`, `rank`, `retained`, `gain`, `excess` and `closed`.
+        """
+        import pyarrow as pa
+
+        ring = self.ring_of[self._members]
+        columns = {"size": np.diff(self._starts)[ring], **self._figures(ring)}
+        labels = self._labels.to_arrow().take(self._members)
+        return pa.table({"label": labels, "ring": ring, **columns})
+
+    def __len__(self) -> int:
+        return len(self._ranks)
+
+    @overload
+    def __getitem__(self, index: int) -> Ring: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Ring]: ...
+    def __getitem__(self, index: int | slice) -> Ring | list[Ring]:
+        if isinstance(index, slice):
+            return [self[at] for at in range(len(self))[index]]
+        at = range(len(self))[index]
+        nodes = self._members[self._starts[at] : self._starts[at + 1]]
+        figures = {name: value.item() for name, value in self._figures(at).items()}
+        return Ring(self._labels.array[nodes], nodes, **figures)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Rings: {len(self):,} found, {self.traps:,} of them closed; "
+            f"about {self.expected_traps:,.1f} closed ones by chance>"
+        )
+
+    def _figures(self, rings: int | Integers) -> dict[str, Any]:
+        rank, inside, leaving = self._ranks[rings], self._inside[rings], self._leaving[rings]
+        return {
+            "rank": rank,
+            "retained": inside / (inside + leaving),
+            "gain": rank / (rank - inside),
+            "excess": inside,
+            "closed": leaving == 0,
+        }
+
+
+def find_rings(
+    graph: object,
+    damping: object = 0.85,
+    *,
+    personalization: object = None,
+    max_size: int = _MAX_SIZE,
+    min_retained: float | None = None,
+    threads: int | None = None,
+) -> Rings:
+    """Find small sets that hold on to rank: traps, farms, cliques and cycles.
+
+    All closed traps up to `max_size` are found. Rings that leak come from a local search, which
+    can miss some. No node is in two rings. A ring is a shape, and says nothing of intent.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` takes. Its weights are used.
+    damping, personalization
+        As in `explain`.
+    max_size
+        The most members, up to 1,000. Helpers, which link only to one member that links back, do
+        not count, so that a farm may have any size.
+    min_retained
+        The least share that a ring must retain: 0.6 by default, or 0.75 in an undirected graph. For
+        a set to which a share a of all edges point, the bar rises to a + (1 - a) min_retained.
+    threads
+        By default, all the cores that this process may use.
+
+    Returns
+    -------
+    Rings
+        The worst first: by the rank that members receive from members.
+
+    Raises
+    ------
+    InputError
+        If the graph is empty, a weight is negative, or a limit is out of range.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> farm = [("shop", k) for k in "abc"] + [(k, "shop") for k in "abcx"]
+    >>> ring = dr.find_rings(farm)[0]
+    >>> ring.labels.tolist(), ring.retained, round(ring.gain, 2)
+    (['shop', 'a', 'b', 'c'], 1.0, 6.67)
+    """
+    max_size = as_count(max_size, "max_size", 1, _LARGEST_MAX_SIZE)
+    if min_retained is not None and not 0 < as_number(min_retained, "min_retained") <= 1:
+        raise InputError(f"min_retained must be above 0 and at most 1, not {min_retained:g}")
+    problem = RankProblem(as_graph(graph), damping, personalization, threads)
+    return rings_of(problem, max_size, min_retained)
+
+
+def rings_of(
+    problem: RankProblem, max_size: int = _MAX_SIZE, min_retained: float | None = None
+) -> Rings:
+    """The rings of a rank problem."""
+    graph, matrix, ranks = problem.graph, problem.matrix, problem.ranks
+    require_memory(
+        100 * graph.n_nodes + 24 * graph.n_edges,
+        f"finding rings among {graph.n_edges:,} edges",
+        "use a part of the graph or a larger machine",
+    )
+    least = min_retained or _LEAST_RETAINED["directed" if graph.directed else "undirected"]
+    found = _core.explain.find_rings(matrix.csr, matrix.coefficients, ranks, max_size, least)
+    order = np.argsort(-found.inside, kind="stable")
+    # The appended entry maps "no ring" to itself.
+    ring_of = np.append(np.argsort(order), -1)[found.ring_of]
+    members = np.flatnonzero(ring_of >= 0)
+    members = members[np.lexsort((-ranks[members], ring_of[members]))]
+    return Rings(
+        ring_of=frozen(ring_of),
+        expected_traps=expected_traps(graph, max_size),
+        _members=frozen(members),
+        _starts=np.searchsorted(ring_of[members], np.arange(len(order) + 1)),
+        _ranks=np.bincount(ring_of[members], ranks[members], len(order)).astype(float),
+        _inside=found.inside[order],
+        _leaving=found.leaving[order],
+        _labels=graph._labels,
+    )
