@@ -83,9 +83,12 @@ void bind_graph(py::module_ module) {
       .def_property_readonly("sources", &member_view<&Graph::sources>)
       .def_property_readonly("weights", &member_view<&Graph::weights>)
       .def_property_readonly("out_degree", &member_view<&Graph::out_degree>);
-  module.def("build", &build);
-  module.def("encode_integers", &integer_labels);
-  module.def("encode_texts", &text_labels);
+  module.def("build", &build, py::arg("n_nodes"), py::arg("sources"), py::arg("targets"),
+             py::arg("weights"), py::arg("threads"));
+  module.def("encode_integers", &integer_labels, py::arg("sources"), py::arg("targets"),
+             py::arg("threads"));
+  module.def("encode_texts", &text_labels, py::arg("sources"), py::arg("targets"),
+             py::arg("threads"));
 }
 
 }  // namespace dcmrank::bindings

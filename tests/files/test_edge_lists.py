@@ -135,7 +135,7 @@ def test_declared_nodes_are_kept(read, tmp_path):
         ("source,target\na,b\nc,d,e\n", {}, "line 3.*3 fields"),
         ('source,target\na,"b\n', {}, "quote is opened"),
         ("% asym unweighted\n% 3 3 3\n1 2\n", {}, "declares 3 edges, but it has 1"),
-        (",a,b\na,0,1\nb,1,0\n", {}, "adjacency matrix"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\n", {}, "adjacency matrix"),
         ('{"nodes": []}', {}, "JSON"),
         ("", {}, "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "binary"),

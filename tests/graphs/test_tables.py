@@ -120,7 +120,7 @@ def test_tuples():
         (np.eye(2), "adjacency matrix or a list of edges"),
         ([[0, 1, 0], [0, 0, 1], [1, 0, 0]], "adjacency matrix or a list of edges"),
         (pd.DataFrame(np.eye(4)), "adjacency matrix"),
-        (pd.DataFrame(np.eye(2), index=["a", "b"], columns=["a", "b"]), "adjacency matrix"),
+        (pd.DataFrame(np.eye(3), index=[*"abc"], columns=[*"abd"]), "adjacency matrix"),
         (pl.LazyFrame({"a": [1], "b": [2]}), "collect"),
         ("edges.csv", "read_graph"),
         ({0: [1]}, "type dict"),

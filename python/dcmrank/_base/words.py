@@ -1,6 +1,7 @@
 """Users' values and counts, as messages spell them."""
 
 import reprlib
+import shlex
 from collections.abc import Iterable
 from itertools import islice
 
@@ -8,6 +9,14 @@ import numpy as np
 
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
+_FLAGS = {
+    "weight=False": "--no-weight",
+    "directed=False": "--undirected",
+    "header=True": "--header",
+    "header=False": "--no-header",
+}
+
+ENDPOINT_OPTIONS = "source= and target= (--source, --target)"
 
 
 def shown(value: object) -> str:
@@ -27,6 +36,15 @@ def listed(values: Iterable[object], most: int = 16) -> str:
     """The first few of a user's values."""
     first = [shown(value) for value in islice(values, most + 1)]
     return ", ".join(first[:most] + ["..."] * (len(first) > most))
+
+
+def option(name: str, value: object = None, flag: str | None = None) -> str:
+    """An option as Python and the command line spell it: "format='gml' (--format gml)"."""
+    flag = flag or f"--{name}"
+    if value is None:
+        return f"{name}= ({flag})"
+    spelled, word = f"{name}={value!r}", shlex.quote(str(value))
+    return f"{spelled} ({_FLAGS.get(spelled, f'{flag} {word}')})"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

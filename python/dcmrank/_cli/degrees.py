@@ -11,7 +11,6 @@ from dcmrank._cli.config import ModelOptions
 from dcmrank._cli.groups import Reading
 
 if TYPE_CHECKING:
-    from dcmrank._graphs.graph import Graph
     from dcmrank._models.sequence import DegreeSequence
 
 Network = Annotated[
@@ -27,20 +26,12 @@ Degrees = Annotated[
 class ReadingBesideOutput(Reading):
     """For a command whose --format is that of what it writes, and whose --nodes is a count."""
 
+    format_flag = "--input-format"
+
     format: Annotated[str | None, Option("--input-format", help="The format of FILE.")] = None
     node_table: Annotated[
         Path | None, Option(metavar="FILE", help="A table of the nodes' attributes.")
     ] = None
-
-    def read(self, file: str, threads: int | None) -> "Graph":
-        """Reads the network, with advice that names this command's flag."""
-        from dcmrank._files.options import FORMAT_FLAG
-
-        token = FORMAT_FLAG.set("--input-format")
-        try:
-            return super().read(file, threads)
-        finally:
-            FORMAT_FLAG.reset(token)
 
 
 def given_sequence(

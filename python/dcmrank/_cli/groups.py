@@ -45,8 +45,10 @@ Personalization = Annotated[
 class Reading:
     """How to read a network."""
 
+    format_flag = "--format"
+
     format: Annotated[
-        str | None, Option(help="edgelist, adjlist, mtx, pajek, graphml, gml or parquet.")
+        str | None, Option(help="Such as edgelist, adjlist, matrix, graphml, gexf, json or sif.")
     ] = None
     source: Annotated[
         str | None, Option(metavar="COLUMN", help="By name, or by position from 1.")
@@ -63,9 +65,13 @@ class Reading:
     ] = None
     where: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN=VALUE", help="Keep matching rows; may be repeated."),
+        Option(
+            metavar="CONDITION",
+            help="Keep matching edges, as in Type=Hyperlink, 'Type!=CSS,Image' or '3>0'; may be "
+            "repeated.",
+        ),
     ] = None
-    member: Annotated[str | None, Option(help="Which file of an archive.")] = None
+    member: Annotated[str | None, Option(help="Which file of an archive, or which sheet.")] = None
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")
     ] = None
@@ -78,21 +84,17 @@ class Reading:
 
     def read(self, file: str, threads: int | None) -> "Graph":
         """Reads the network, and says what it read."""
-        from dcmrank._files.read import read_graph
+        from dcmrank._files.options import Options
+        from dcmrank._files.read import read_file
 
         options = dict(vars(self))
-        options["nodes"] = options.pop("node_table")
+        nodes = options.pop("node_table")
         if options.pop("no_weight"):
             if self.weight is not None:
                 raise InputError("--weight and --no-weight contradict each other; give one")
             options["weight"] = False
-        conditions = [condition.partition("=") for condition in self.where or ()]
-        options["where"] = {column: value for column, equals, value in conditions if equals}
-        if len(options["where"]) < len(conditions):
-            raise InputError(
-                "--where takes COLUMN=VALUE, once for each column, as in --where Type=Hyperlink"
-            )
-        graph = read_graph(file, threads=threads, **options)
+        checked = Options.checked(threads=threads, format_flag=self.format_flag, **options)
+        graph = read_file(file, checked, nodes)
         notice(f"read {graph._origin}")
         return graph
 

@@ -1,29 +1,26 @@
 """From what a reader found to a `Graph`."""
 
+from array import array
 from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.checks import Floats
 from dcmrank._base.errors import LimitError
-from dcmrank._files.delimited.cells import (
-    PLAIN_INTEGER,
-    Cells,
-    Mask,
-    as_text,
-    from_texts,
-    joined,
-    typed,
-)
+from dcmrank._files.delimited.cells import Cells, as_text, from_texts, joined, typed
 from dcmrank._files.options import Options
-from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
+from dcmrank._graphs.directions import Edges, build_graph
+from dcmrank._graphs.graph import Graph, require_room
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 from dcmrank._graphs.values import Attributes
 
 # A file may declare this many nodes whatever its size, and beyond that a few for each of its bytes.
 FREE_NODES = 10**8
+# Nodes that need a label of text cost a hundred times as much.
+FREE_LABELLED_NODES = 10**6
 
 
 class Reading(NamedTuple):
@@ -33,67 +30,82 @@ class Reading(NamedTuple):
     details: tuple[str, ...] = ()
 
 
-class Edges(NamedTuple):
-    """Edges as a file lists them."""
-
-    sources: NDArray[Any]
-    targets: NDArray[Any]
-    weights: Floats | None = None
-    undirected: Mask | bool = False
-
-
 class Nodes(NamedTuple):
     """The nodes of a file, and a few words on how they are named."""
 
     labels: Labels
-    attributes: Attributes = {}
+    attributes: Attributes = MappingProxyType({})
     details: tuple[str, ...] = ()
+
+    def having(self, attributes: Attributes) -> "Nodes":
+        """With further attributes."""
+        return self._replace(attributes={**self.attributes, **attributes})
+
+
+class Numbered(NamedTuple):
+    """Sorted labels, and columns of cells as indices into them."""
+
+    labels: Labels
+    sources: NDArray[Any]
+    targets: NDArray[Any]
+    declared: NDArray[Any]
+
+
+class Ends:
+    """Collects one end of the edges, in four bytes each for as long as they are small integers."""
+
+    def __init__(self) -> None:
+        self._small = array("i")
+        self._others: list[Cells] = []
+
+    def add(self, cells: Cells) -> None:
+        """Appends a block's cells."""
+        if not self._others and _are_small(cells):
+            self._small.frombytes(cells.astype(np.int32).view(np.uint8).data)
+        else:
+            self._others.append(cells)
+
+    def take(self) -> list[Cells]:
+        """Hands over all the cells."""
+        parts = [np.frombuffer(self._small, np.int32), *self._others]
+        self._small, self._others = array("i"), []
+        return parts
 
 
 def assemble(nodes: Nodes | Labels, edges: Edges, options: Options, *details: str) -> Reading:
-    """An undirected edge counts both ways, and an undirected loop once."""
+    """The graph, with the caller's word on direction and on leaving weights out."""
     labels, attributes, naming = Nodes(nodes) if isinstance(nodes, Labels) else nodes
-    details += naming
-    sources, targets, weights, undirected = edges
-    if options.directed is not None:
-        undirected = not options.directed
-    directed = not (np.all(undirected) and np.size(undirected))
-    if np.any(undirected):
-        back = (sources != targets) & undirected
-        sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
-        weights = None if weights is None else np.append(weights, weights[back])
-        details = (*details, "undirected edges both ways")
-    graph = graph_from_indices(
-        labels, sources, targets, weights, options.threads, directed=directed, attributes=attributes
-    )
-    return Reading(graph, details)
+    if options.weight is False:
+        edges = edges._replace(weights=None)
+    graph = build_graph(labels, edges, attributes, options.directed, options.threads)
+    doubled = graph.n_edges > len(edges.sources) or not graph.directed
+    return Reading(graph, (*details, *naming, *["undirected edges both ways"] * doubled))
 
 
 def number_labels(
     sources: list[Cells], targets: list[Cells], declared: list[Cells], threads: int
-) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
-    """The sorted labels of both ends and of declared nodes, and the ends as indices."""
+) -> Numbered:
+    """Numbers the ends and the declared nodes. Empties the lists of ends, to free their memory."""
     n_edges = sum(map(len, targets))
-    require_room(0, n_edges, weighted=False, extra_per_edge=16)
-    columns: list[Any] = [sources + declared, targets]
+    require_room(0, n_edges, weighted=False, extra_per_edge=8)
+    columns: list[Any] = [sources + declared, targets[:]]
+    sources.clear()
+    targets.clear()
     if all(isinstance(cells, np.ndarray) for column in columns for cells in column):
-        narrow = all(
-            not len(c) or (c.min() >= 0 and c.max() < 2**31) for column in columns for c in column
-        )
-        columns = [joined(column, np.int32 if narrow else np.int64) for column in columns]
+        narrow = all(_are_small(cells) for column in columns for cells in column)
+        for side in (0, 1):
+            columns[side] = joined(columns[side], np.int32 if narrow else np.int64)
     else:
         import pyarrow as pa
 
         columns = [pa.chunked_array(list(map(as_text, column)), pa.string()) for column in columns]
-    sources.clear()
-    targets.clear()
     labels, from_, to = encode_labels(columns[0], columns[1], threads)
     if len(labels) and isinstance(labels.at(0), str) and _are_integers(labels.array):
         numbers = label_array(map(int, labels.array))
         order = np.argsort(numbers)
         places = np.argsort(order).astype(np.uint32)
         labels, from_, to = Labels(numbers[order]), places[from_], places[to]
-    return labels, from_[:n_edges], to
+    return Numbered(labels, from_[:n_edges], to, from_[n_edges:])
 
 
 def best_labels(names: Sequence[str | None], ids: Sequence[str]) -> Nodes:
@@ -102,20 +114,35 @@ def best_labels(names: Sequence[str | None], ids: Sequence[str]) -> Nodes:
     A node without a name goes by its id.
     """
     chosen = [name or id_ for name, id_ in zip(names, ids, strict=True)]
+    if chosen == list(ids):
+        return Nodes(_typed(ids))
     if len(set(chosen)) < len(chosen):
         attributes = {"label": typed(from_texts(name or "" for name in names))}
         return Nodes(_typed(ids), attributes, ("nodes by id, since their labels repeat",))
-    return Nodes(_typed(chosen), {} if chosen == list(ids) else {"id": _typed(ids).array})
+    return Nodes(_typed(chosen), {"id": _typed(ids).array})
 
 
-def require_declarable(n_nodes: int, file_size: int, place: str) -> None:
+def numbered_nodes(n_nodes: int) -> Nodes:
+    """Nodes that are labelled 1 to n."""
+    return Nodes(Labels(np.arange(1, n_nodes + 1)))
+
+
+def require_declarable(n_nodes: int, file_size: int, place: str, labelled: bool = False) -> None:
     """Refuse a count of nodes before anything of its size is allocated."""
-    if n_nodes > max(FREE_NODES, 4 * file_size):
+    free = FREE_LABELLED_NODES if labelled else FREE_NODES
+    if n_nodes > max(free, 4 * file_size):
         raise LimitError(
-            f"{place}: {n_nodes:,} nodes are declared, over the limit of {FREE_NODES:,} for a "
-            "file of this size; mend the count, or read the edges as a plain edge list"
+            f"{place}: {n_nodes:,} {'labelled ' * labelled}nodes are declared, over the limit of "
+            f"{free:,} for a file of this size; mend the count, or read the edges as a plain "
+            "edge list"
         )
     require_room(n_nodes, 0, weighted=False)
+
+
+def _are_small(cells: Cells) -> bool:
+    if not isinstance(cells, np.ndarray):
+        return False
+    return bool(cells.dtype == np.int32 or cells.view(np.uint64).max(initial=0) < 2**31)
 
 
 def _are_integers(texts: Any) -> bool:

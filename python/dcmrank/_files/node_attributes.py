@@ -8,13 +8,16 @@ import numpy as np
 
 from dcmrank._base.checks import Integers
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.output import PathLike
 from dcmrank._base.words import counted, listed, shown
-from dcmrank._files.assemble import best_labels
+from dcmrank._files.assemble import Reading, best_labels
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.layout import find_layout, take_sample
+from dcmrank._files.formats import parquet
 from dcmrank._files.options import Options
-from dcmrank._files.text import Text
-from dcmrank._graphs.columns import folded, id_space, plain_name
+from dcmrank._files.source import Source, open_source, split_name
+from dcmrank._files.text import decode
+from dcmrank._graphs.column_names import folded, id_space, is_row_number, plain_name
 from dcmrank._graphs.graph import Graph, graph_from_indices
 from dcmrank._graphs.values import Values, no_match_error, plain_values, spread
 
@@ -74,8 +77,11 @@ class NodeFinder:
         return max(found, key=lambda nodes: int(np.sum(nodes >= 0)))
 
 
-def text_table(text: Text, stem: str, finder: NodeFinder, graph: Graph) -> NodeTable:
-    """From delimited text, or from Pajek's .clu and .vec files, which follow the nodes' order."""
+def _read_table(source: Source, finder: NodeFinder, graph: Graph) -> NodeTable:
+    """From Parquet, text, or Pajek's .clu and .vec files, which follow the order of the nodes."""
+    if parquet.is_parquet(source):
+        return NodeTable(source.name, *parquet.read_as_text(source))
+    text = decode(source)
     if start := _PAJEK_DATA.match(text.data):
         values = text.data[start.end() :].decode().split()
         if len(values) != graph.n_nodes:
@@ -83,12 +89,12 @@ def text_table(text: Text, stem: str, finder: NodeFinder, graph: Graph) -> NodeT
                 f"{text.name} has {counted(len(values), 'value')} for {graph.n_nodes:,} nodes"
             )
         columns = [cells.from_texts(map(str, graph.labels.tolist())), cells.from_texts(values)]
-        return NodeTable(text.name, ["label", stem], columns)
+        return NodeTable(text.name, ["label", split_name(source.name)[0]], columns)
 
     def is_header(fields: list[str]) -> bool:
         return any(map(_is_key, fields)) and not any(map(finder.knows, fields[:2]))
 
-    sample = take_sample(text, None, is_header)
+    sample = take_sample(text, "\t" if source.is_sheet else None, is_header)
     rows = sample.plain_rows()
     first = rows[0].fields if rows else []
     is_row = not first or cells.is_number(first[0]) or any(map(finder.knows, first))
@@ -101,8 +107,10 @@ def text_table(text: Text, stem: str, finder: NodeFinder, graph: Graph) -> NodeT
     )
 
 
-def attach(graph: Graph, table: NodeTable, finder: NodeFinder) -> Graph:
+def with_node_table(graph: Graph, path: PathLike) -> Graph:
     """The graph with the table's columns as attributes. Its nodes stay as they are."""
+    finder = NodeFinder(graph)
+    table = _read_table(open_source(path, of_nodes=True), finder, graph)
     key, nodes = _match(graph, table, finder)
     if len(table.names) < 2:
         raise InputError(f"{table.file} has only one column, so it says nothing of the nodes")
@@ -118,11 +126,15 @@ def attach(graph: Graph, table: NodeTable, finder: NodeFinder) -> Graph:
     )
 
 
-def declare(graph: Graph, table: NodeTable, finder: NodeFinder) -> Graph:
+def with_bundled_nodes(graph: Graph, source: Source) -> Reading:
     """The graph on all the nodes of a table that came with it, under that table's labels."""
+    finder = NodeFinder(graph)
+    table = _read_table(source, finder, graph)
     key, nodes = _match(graph, table, finder)
     ids, keys = list(map(str, graph.labels.tolist())), table.keys(key)
-    taken = set(ids)
+    space, taken = id_space(table.names[key]), set(ids)
+    if space and any(id_.startswith(f"{space}:") for id_ in ids):
+        keys = [f"{space}:{one}" for one in keys]
     for row in np.flatnonzero(nodes < 0).tolist():
         if keys[row] and keys[row] not in taken:
             nodes[row] = len(ids)
@@ -136,14 +148,16 @@ def declare(graph: Graph, table: NodeTable, finder: NodeFinder) -> Graph:
         for node, name in zip(nodes.tolist(), table.keys(headings.index("label")), strict=True):
             if node >= 0:
                 names[node] = name
-    labels, more, _ = best_labels(names, ids)
-    return graph_from_indices(
+        attributes.pop(plain_name(table.names[headings.index("label")]), None)
+    labels, more, details = best_labels(names, ids)
+    graph = graph_from_indices(
         labels,
         *graph.edges(),
         graph.weights,
         directed=graph.directed,
-        attributes=more | attributes,
+        attributes={**more, **attributes},
     )
+    return Reading(graph, ("nodes from its node table", *details))
 
 
 def _match(graph: Graph, table: NodeTable, finder: NodeFinder) -> tuple[int, Integers]:
@@ -152,16 +166,21 @@ def _match(graph: Graph, table: NodeTable, finder: NodeFinder) -> tuple[int, Int
     Other columns of integers match labels by chance, so those named like labels are tried first.
     """
     names, everything = table.names, range(len(table.names))
-    first = int(not names[0] and len(names) > 1)
+    first = int(len(names) > 1 and is_row_number(names[0]) and _counts_rows(table))
     likely = [at for at in everything if _is_key(names[at])] + [first]
     likely += [at for at in everything if folded(names[at]).endswith("id")]
     others = [at for at in everything if not at or not isinstance(table.columns[at], np.ndarray)]
     repeated = None
+    if (
+        first
+        and not _is_key(names[0])
+        and not any(map(_is_key, names))
+        and not folded(names[1]).endswith("id")
+    ):
+        likely.append(0)  # pandas' index may be the ids themselves
     for candidates in (likely, others):
         found = {at: finder.find(table.keys(at), id_space(names[at])) for at in candidates}
         counts = {at: np.bincount(nodes[nodes >= 0], minlength=1) for at, nodes in found.items()}
-        if not candidates:
-            continue
         best = max(counts, key=lambda at: np.count_nonzero(counts[at]))
         if counts[best].max() == 1 or not graph.n_nodes:
             return best, found[best]
@@ -174,6 +193,11 @@ def _match(graph: Graph, table: NodeTable, finder: NodeFinder) -> tuple[int, Int
     raise no_match_error(
         f"{table.file}, column {shown(names[likely[0]])},", table.keys(likely[0]), graph._labels
     )
+
+
+def _counts_rows(table: NodeTable) -> bool:
+    column = table.columns[0]
+    return isinstance(column, np.ndarray) and bool((np.diff(column) == 1).all())
 
 
 def _is_key(name: str) -> bool:

@@ -17,6 +17,7 @@ from dcmrank._files.options import Options
 from dcmrank._files.source import open_source
 from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 from dcmrank._models.sequence import DegreeSequence
 
 _LABEL = re.compile(r"(node|vertex|page)?(label|id|name|url)?")
@@ -57,7 +58,7 @@ def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
             texts += cells.as_text(block.columns[label]).to_pylist()
     sequence = DegreeSequence(*(cells.joined(part, np.int64) for part in parts), **attributes)
     if texts:
-        sequence._labels = best_labels(texts, [str(row) for row in range(len(texts))])[0]
+        sequence._labels = best_labels(texts, [str(row) for row in range(len(texts))]).labels
     return sequence
 
 
@@ -114,7 +115,7 @@ def _node(name: str, labels: Labels) -> int | None:
         normalize("NFC", name),
         normalize("NFD", name),
     ]
-    if cells.PLAIN_INTEGER.fullmatch(name):
+    if PLAIN_INTEGER.fullmatch(name):
         spellings.insert(0, int(name))
     for spelling in spellings:
         try:

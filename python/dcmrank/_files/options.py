@@ -1,27 +1,22 @@
-"""The options of reading, and how messages name them."""
+"""The options of reading."""
 
 import numbers
-from collections.abc import Mapping
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Any
 
 from dcmrank._base.checks import as_count, as_switch
 from dcmrank._base.errors import InputError
-from dcmrank._base.words import shown
+from dcmrank._base.resources import resolve_threads
+from dcmrank._base.words import option, shown
+from dcmrank._files.filters import Condition, as_conditions
 
 Choice = str | int
 """A column: its name, or its position from 1."""
 
 _MAX_POSITION = 2**31
 _DELIMITER_NAMES = {"\\t": "\t", "tab": "\t", "space": " ", "whitespace": " "}
-_FLAGS = {
-    "weight=False": "--no-weight",
-    "directed=False": "--undirected",
-    "header=True": "--header",
-    "header=False": "--no-header",
-}
-FORMAT_FLAG = ContextVar("format_flag", default="--format")
-"""A command that also writes a graph has another flag for the format that it reads."""
+_OF_SOME_FORMATS = ("source", "target", "weight", "where", "header", "delimiter", "encoding")
 
 
 @dataclass(frozen=True)
@@ -33,34 +28,57 @@ class Options:
     target: Choice | None = None
     weight: Choice | bool | None = None
     directed: bool | None = None
-    where: Mapping[Choice, str] = field(default_factory=dict)
+    where: tuple[Condition, ...] = ()
+    member: str | None = None
     header: bool | None = None
     delimiter: str | None = None
     encoding: str | None = None
     threads: int = 1
+    format_flag: str = "--format"
+    """A command that also writes a graph has another flag for the format that it reads."""
 
-    def refuse(self, subject: str, *names: str) -> None:
+    @staticmethod
+    def checked(**given: Any) -> "Options":
+        """From what a user passed."""
+        for name, value in given.items():
+            if value is None or (name == "weight" and isinstance(value, bool)):
+                continue
+            if name in ("source", "target", "weight"):
+                given[name] = _as_column_choice(value, name)
+            elif name in ("directed", "header"):
+                given[name] = as_switch(value, name)
+            elif name in ("format", "member", "encoding") and not isinstance(value, str):
+                raise InputError(f"{name} must be a string, not {shown(value)}")
+        given["where"] = as_conditions(given.get("where"))
+        given["delimiter"] = _as_delimiter(given.get("delimiter"))
+        given["threads"] = resolve_threads(given.get("threads"))
+        return Options(**given)
+
+    @property
+    def names_ends(self) -> bool:
+        """Whether the caller chose a column for an end, and so calls the file a table."""
+        return self.source is not None or self.target is not None
+
+    def format_option(self, format: str) -> str:
+        """How to ask for a format, in Python and on this command line."""
+        return option("format", format, self.format_flag)
+
+    def require_only(self, accepted: Collection[str], subject: str) -> None:
         """Reject the options that mean nothing for a format, rather than ignore them."""
-        for name in names:
-            value = getattr(self, name)
-            if value not in (None, {}) and not (name == "weight" and isinstance(value, bool)):
+        for field in fields(self):
+            name, value = field.name, getattr(self, field.name)
+            if name not in _OF_SOME_FORMATS or name in accepted or value == field.default:
+                continue
+            if not (name == "weight" and isinstance(value, bool)):
                 raise InputError(f"{option(name)} does not apply to {subject}; leave it out")
 
 
-def option(name: str, value: object = None) -> str:
-    """An option as Python and the command line spell it: "format='gml' (--format gml)"."""
-    flag = FORMAT_FLAG.get() if name == "format" else f"--{name}"
-    if value is None:
-        return f"{name}= ({flag})"
-    spelled = f"{name}={value!r}"
-    return f"{spelled} ({_FLAGS.get(spelled, f'{flag} {value}')})"
+def is_text(value: str) -> bool:
+    """Whether UTF-8 can hold the string, which it cannot if there are lone surrogates."""
+    return value.encode(errors="replace").decode() == value
 
 
-ENDPOINT_OPTIONS = "source= and target= (--source, --target)"
-
-
-def as_column_choice(value: object, name: str) -> Choice:
-    """A column's name or position."""
+def _as_column_choice(value: object, name: str) -> Choice:
     if isinstance(value, str) and is_text(value):
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1:
@@ -70,30 +88,7 @@ def as_column_choice(value: object, name: str) -> Choice:
     return as_count(value, name, maximum=_MAX_POSITION)
 
 
-def as_flag(value: object, name: str) -> bool | None:
-    """True, False or None."""
-    return None if value is None else as_switch(value, name)
-
-
-def as_conditions(where: object) -> dict[Choice, str]:
-    """The text that each column must hold."""
-    if where is None:
-        return {}
-    if not isinstance(where, Mapping) or not all(
-        isinstance(value, str | numbers.Real) and is_text(str(value)) for value in where.values()
-    ):
-        raise InputError(
-            f"where must give one value a column, as in {{'Type': 'Hyperlink'}}, not {shown(where)}"
-        )
-    return {
-        as_column_choice(key, "a key of where"): str(value).lower()
-        if type(value) is bool
-        else str(value)
-        for key, value in where.items()
-    }
-
-
-def as_delimiter(value: object) -> str | None:
+def _as_delimiter(value: object) -> str | None:
     """One character; a space stands for runs of spaces and tabs."""
     if value is None:
         return None
@@ -102,8 +97,3 @@ def as_delimiter(value: object) -> str | None:
         if len(mark) == 1 and mark.isascii() and mark not in '"\r\n\0':
             return mark
     raise InputError(f"delimiter must be one ASCII character, 'tab' or 'space', not {shown(value)}")
-
-
-def is_text(value: str) -> bool:
-    """Whether UTF-8 can hold the string, which it cannot if there are lone surrogates."""
-    return value.encode(errors="replace").decode() == value

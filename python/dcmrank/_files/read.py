@@ -1,51 +1,19 @@
 """Read a graph from a file: unpack it, tell its format, and hand it to that reader."""
 
-import re
-from collections.abc import Mapping
+from dataclasses import replace
 
-from dcmrank._base.checks import as_choice
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike
-from dcmrank._base.resources import resolve_threads
-from dcmrank._base.words import counted, shown
+from dcmrank._base.words import counted, option
 from dcmrank._files.assemble import Reading
-from dcmrank._files.delimited.layout import take_sample
-from dcmrank._files.formats import (
-    adjacency_list,
-    edge_list,
-    gml,
-    graphml,
-    matrix_market,
-    pajek,
-    parquet,
-)
-from dcmrank._files.formats.names import FORMATS, format_of_suffix
-from dcmrank._files.node_attributes import NodeFinder, attach, text_table
-from dcmrank._files.options import (
-    Choice,
-    Options,
-    as_column_choice,
-    as_conditions,
-    as_delimiter,
-    as_flag,
-    option,
-)
-from dcmrank._files.source import Source, open_source
-from dcmrank._files.text import Text, decode
-from dcmrank._graphs.graph import Graph
-
-_MARKED = {
-    "mtx": (matrix_market.MARK, matrix_market.read),
-    "graphml": (graphml.MARK, graphml.read),
-    "pajek": (pajek.MARK, pajek.read),
-    "gml": (gml.MARK, gml.read),
-}
-_FOREIGN = re.compile(
-    rb"""\s*(?:(?P<JSON>\{\s*"[^"\r\n]*"\s*:|\[\s*[\[{])|(?P<HTML><html[\s>])"""
-    rb"""|(?P<DOT>(?:strict\s+)?(?:di)?graph\s[^\r\n{]{0,99}\s?\{\s)|(?P<UCINET>dl[\s,]+n\s*=)"""
-    rb"""|(?P<GDF>nodedef>)|(?P<LFS>version\ https://git-lfs))""",
-    re.I,
-)
+from dcmrank._files.content import Content
+from dcmrank._files.filters import Where, filter_whole, is_on_weight
+from dcmrank._files.node_attributes import with_bundled_nodes, with_node_table
+from dcmrank._files.options import Choice, Options
+from dcmrank._files.registry import Format, format_named, recognise
+from dcmrank._files.source import open_source
+from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.spellings import warn_of_lookalikes
 
 
 def read_graph(
@@ -56,7 +24,7 @@ def read_graph(
     target: Choice | None = None,
     weight: Choice | bool | None = None,
     directed: bool | None = None,
-    where: Mapping[Choice, object] | None = None,
+    where: Where | None = None,
     member: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -64,90 +32,112 @@ def read_graph(
     threads: int | None = None,
     nodes: PathLike | None = None,
 ) -> Graph:
-    """The graph in a file, or in standard input for "-". The file may be compressed.
+    """The graph in a file. Every option is found from the file unless it is given.
 
-    Every option is found from the file unless it is given.
+    Labels are integers if all are plain integers, and otherwise strings. Loops, parallel edges,
+    declared nodes and their attributes are kept. Whatever is left unused gives a warning. Time
+    and memory are linear in the size of the file.
 
-    - `format`: "edgelist", "adjlist", "mtx", "pajek", "graphml", "gml" or "parquet".
-    - `source`, `target`: columns, by name or by position from 1.
-    - `weight`: a column or attribute, or False. By default only declared weights are used.
-    - `directed`: False counts every edge both ways, and True takes each as it is written.
-    - `where`: keeps the rows that match, as in {"Type": "Hyperlink"}.
-    - `member`: which file of an archive.
-    - `header`, `delimiter`, `encoding`: for text whose layout is ambiguous.
+    Parameters
+    ----------
+    path
+        The file, which may be compressed or an archive; "-" is standard input.
+    format
+        One of those in docs/formats.md, such as "edgelist", "graphml", "gexf" or "matrix".
+    source, target
+        Columns, by name or by position from 1.
+    weight
+        A column or attribute, or False. By default only declared weights are used.
+    directed
+        False counts every edge both ways, and True takes each as it is written.
+    where
+        Keeps the edges that match: values by column, as in {"Type": "Hyperlink"} or
+        {"year": [2019, 2020]}, or one or more conditions such as "rating>0" and "Type!=Image".
+    member
+        Which file of an archive, or which sheet of a workbook.
+    header, delimiter, encoding
+        For text whose layout is ambiguous.
+    threads
+        By default, all the cores that this process may use.
+    nodes
+        A table with a row for each node, whose columns become `Graph.attributes`.
 
-    Labels are integers if all are plain integers, and otherwise strings. Loops, parallel edges
-    and declared nodes are kept.
+    Returns
+    -------
+    Graph
 
-    Raises `InputError`, with the line and the option that settles it, for a file that is missing,
-    damaged or ambiguous, and `LimitError` past the limits in docs/formats.md. Warns of whatever it
-    leaves unused. Time and memory are linear in the size of the file.
+    Raises
+    ------
+    InputError
+        For a file that is missing, damaged or ambiguous, with the line and the option that
+        settles it.
+    LimitError
+        Past the limits in docs/formats.md.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import dcmrank as dr
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trust.csv")
+    ...     _ = path.write_text("from,to,rating\\nann,bob,4\\nbob,cy,-10\\n")
+    ...     dr.read_graph(path, where="rating>0", weight="rating")
+    <Graph: 2 nodes, 1 weighted edge>
     """
-    if isinstance(format, str) and format not in FORMATS:
-        format = format_of_suffix("." + format.lower()) or format.lower()
-    for name, value in (("member", member), ("encoding", encoding)):
-        if value is not None and not isinstance(value, str):
-            raise InputError(f"{name} must be a string, not {shown(value)}")
-    options = Options(
-        None if format is None else as_choice(format, "format", tuple(FORMATS)),
-        None if source is None else as_column_choice(source, "source"),
-        None if target is None else as_column_choice(target, "target"),
-        weight
-        if weight is None or isinstance(weight, bool)
-        else as_column_choice(weight, "weight"),
-        as_flag(directed, "directed"),
-        as_conditions(where),
-        as_flag(header, "header"),
-        as_delimiter(delimiter),
-        encoding,
-        resolve_threads(threads),
+    options = Options.checked(
+        format=format,
+        source=source,
+        target=target,
+        weight=weight,
+        directed=directed,
+        where=where,
+        member=member,
+        header=header,
+        delimiter=delimiter,
+        encoding=encoding,
+        threads=threads,
     )
-    file = open_source(path, member)
-    format, (graph, details) = _read(file, options)
+    return read_file(path, options, nodes)
+
+
+def read_file(path: PathLike, options: Options, nodes: PathLike | None = None) -> Graph:
+    """`read_graph` with its options checked."""
+    named = None if options.format is None else format_named(options.format)
+    content = Content(open_source(path, options.member), options)
+    format = named or recognise(content)
+    graph, details = _read(format, content)
+    if content.source.nodes is not None:
+        graph, more = with_bundled_nodes(graph, content.source.nodes)
+        details += more
+    warn_of_lookalikes(content.name, graph._labels)
     if nodes is not None:
-        table, finder = open_source(nodes), NodeFinder(graph)
-        graph = attach(graph, text_table(decode(table), "value", finder, graph), finder)
-    how = FORMATS[format].title + (f" ({'; '.join(details)})" if details else "")
+        graph = with_node_table(graph, nodes)
+    how = format.title + (f" ({'; '.join(details)})" if details else "")
     sizes = f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_edges, 'edge')}"
-    graph._origin = f"{file.name}: {how}, {sizes}, {'un' * (graph.weights is None)}weighted"
+    graph._origin = f"{content.name}: {how}, {sizes}, {'un' * (graph.weights is None)}weighted"
     return graph
 
 
-def _read(file: Source, options: Options) -> tuple[str, Reading]:
-    by_name = format_of_suffix(file.suffix)
-    is_parquet = file.data.startswith(parquet.MARK) and b"\0" in file.data[:4096]
-    if options.format == "parquet" or (
-        options.format is None and (is_parquet or by_name == "parquet")
-    ):
-        return "parquet", parquet.read(file, options)
-    text = decode(file, options.encoding)
-    # Plain edge lists are also called .net.
-    format = (
-        options.format
-        or _marked_format(text)
-        or (by_name if by_name not in ("edgelist", "pajek") else None)
+def _read(format: Format, content: Content) -> Reading:
+    """A format without columns can still be filtered by its weights."""
+    options, subject = content.options, f"{content.name} ({format.title})"
+    if "where" in format.options or not options.where or not all(map(is_on_weight, options.where)):
+        options.require_only(format.options, subject)
+        return format.read(content)
+    weight = None if options.weight is False else options.weight
+    content.options = replace(options, where=(), weight=weight)
+    graph, details = _read(format, content)
+    if graph.weights is None:
+        raise InputError(f"{subject} has no weights to filter; leave out {option('where')}")
+    columns = [graph.weights] * len(options.where)
+    kept = filter_whole(content.name, options.where, columns, lambda _, why: InputError(why))
+    sources, targets = graph.edges()
+    graph = graph_from_indices(
+        graph._labels,
+        sources[kept],
+        targets[kept],
+        None if options.weight is False else graph.weights[kept],
+        directed=graph.directed,
+        attributes=graph.attributes,
     )
-    if format in _MARKED:
-        return format, _MARKED[format][1](text, options)
-    is_header = edge_list.header_test(options)
-    sample = take_sample(text, options.delimiter, is_header)
-    tabular = options.source or options.target or options.weight or options.where or options.header
-    if (
-        format is None
-        and not tabular
-        and not any(is_header(row.fields) for row in sample.rows[:30])
-    ):
-        format = "adjlist" if adjacency_list.is_likely(sample) else None
-    if format == "adjlist":
-        return format, adjacency_list.read(sample, options)
-    return "edgelist", edge_list.read(file, sample, options)
-
-
-def _marked_format(text: Text) -> str | None:
-    if foreign := _FOREIGN.match(text.data):
-        raise text.error(
-            foreign.end() - 1,
-            f"this looks like {foreign.lastgroup}, which dcmrank does not read; export the network "
-            f"as CSV or GraphML, or pass {option('format', 'edgelist')} if it is a list of edges",
-        )
-    return next((format for format, (mark, _) in _MARKED.items() if mark.match(text.data)), None)
+    return Reading(graph, details)

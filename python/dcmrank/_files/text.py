@@ -4,13 +4,16 @@ import codecs
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
+from dcmrank import _core
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike
-from dcmrank._base.words import shown
-from dcmrank._files.options import option
+from dcmrank._base.words import option, shown
 from dcmrank._files.source import Source, open_source
 
 _CHUNK = 4 << 20
+_LEAST_TO_FORGET = 16 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
     (codecs.BOM_UTF32_BE, "UTF-32"),
@@ -24,13 +27,31 @@ _LINE = re.compile(rb"[^\r\n]{0,4096}")
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Text:
     """A file in UTF-8, whatever `encoding` it was saved in."""
 
     name: str
     data: bytearray
     encoding: str = "UTF-8"
+    _forgotten: range = range(0)
+    _forgotten_lines: int = 0
+
+    def forget(self, begin: int, end: int) -> None:
+        """Frees the memory of text that was read. `begin` stays the same, and `end` grows.
+
+        Lines outside that range can still be quoted, with their numbers.
+        """
+        done = self._forgotten.stop if self._forgotten else begin
+        if end - done >= _LEAST_TO_FORGET:
+            self._forgotten_lines += self._count_lines(done, end)
+            self._forgotten = range(begin, end)
+            _core.text.discard(np.frombuffer(self.data, np.uint8)[done + 1 : end])
+
+    def count_lines(self) -> int:
+        """How many lines there are, up to the last that is not blank."""
+        tail = self.data[-4096:]
+        return 1 + self._count_lines(0, len(self.data) - len(tail) + len(tail.rstrip()))
 
     def line(self, offset: int) -> str:
         """The line from this offset on, or the start of a long one."""
@@ -44,17 +65,28 @@ class Text:
 
     def place(self, offset: int) -> str:
         """The file, the number and the text of the line with this offset."""
-        start, number = self.line_start(offset), 1
-        for begin in range(0, start, _CHUNK):
-            end = min(begin + _CHUNK, start)
-            number += self.data.count(b"\n", begin, end) + self.data.count(b"\r", begin, end)
-            number -= self.data.count(b"\r\n", begin, min(end + 1, start))
+        start, gone = self.line_start(offset), self._forgotten
+        number = 1 + self._count_lines(0, min(start, gone.start))
+        if start >= gone.stop:
+            number += self._forgotten_lines + self._count_lines(gone.stop, start)
         excerpt = self.line(start if offset - start < 1000 else offset)
         return f"{self.name}, line {number} ({shown(excerpt)})"
 
     def error(self, offset: int, problem: str) -> InputError:
         """An error about the line with this offset."""
         return InputError(f"{self.place(offset)}: {problem}")
+
+    def _count_lines(self, begin: int, end: int) -> int:
+        """The line ends in a range. CR LF counts at its LF."""
+        data, count = np.frombuffer(self.data, np.uint8), 0
+        for first in range(begin, end, _CHUNK):
+            last = min(first + _CHUNK, end)
+            count += int(np.count_nonzero(data[first:last] == ord("\n")))
+            if self.data.find(b"\r", first, last) >= 0:
+                returns, following = data[first:last] == ord("\r"), data[first + 1 : last + 1]
+                returns[: len(following)] &= following != ord("\n")
+                count += int(np.count_nonzero(returns))
+        return count
 
 
 def read_text(path: PathLike) -> str:

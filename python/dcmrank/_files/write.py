@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import zipfile
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
@@ -15,97 +14,84 @@ from dcmrank._base.checks import as_choice
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike, as_path, replacing
 from dcmrank._base.words import counted, listed, shown
-from dcmrank._files.formats import adjacency_list, edge_list, gml, graphml, matrix_market, pajek
-from dcmrank._files.formats.names import FORMATS, format_of_suffix
 from dcmrank._files.options import is_text
+from dcmrank._files.registry import FORMATS, Format, format_of_suffix
 from dcmrank._files.results import looks_like_formula
 from dcmrank._files.source import split_name
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 
-_EDGES_PER_BATCH = 1 << 20
-_BY_NAMES = {
-    "adjlist": adjacency_list.write,
-    "pajek": pajek.write,
-    "graphml": graphml.write,
-    "gml": gml.write,
-}
+_WRITABLE = {format.name: format for format in FORMATS if format.write}
 
 
-def write_graph(graph: Any, path: PathLike, *, format: str | None = None) -> None:
-    """Write a graph in one of the formats of `read_graph`, whole or not at all.
+def write_graph(graph: object, path: PathLike, *, format: str | None = None) -> None:
+    """Write a graph so that `read_graph` gives it back, whole or not at all.
 
-    The file's name gives the format unless `format` does, and a further .gz, .bz2, .xz, .zst or
-    .zip compresses it. Labels, weights, loops and parallel edges are kept exactly.
+    Labels, weights, loops and parallel edges are kept exactly. GraphML, GML, GEXF and JSON also
+    keep the attributes of the nodes. There is a warning where the format loses something: isolated
+    nodes in edge lists and Parquet, labels in Matrix Market, and the type of labels that are
+    neither integers nor strings. Takes time linear in the edges.
 
-    Warns where the format loses something: isolated nodes in edge lists and Parquet, labels in
-    Matrix Market, and the type of labels that are neither integers nor strings. Raises
-    `InputError` for what it cannot hold at all, and `OutputError` if writing fails. Takes time
-    linear in the edges.
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes.
+    path
+        Its ending gives the format, and a further .gz, .bz2, .xz, .zst or .zip compresses it.
+    format
+        "edgelist", "adjlist", "mtx", "pajek", "graphml", "gml", "gexf", "json" or "parquet".
+
+    Raises
+    ------
+    InputError
+        For what the format cannot hold at all.
+    OutputError
+        If writing fails.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import dcmrank as dr
+    >>> graph = dr.as_graph([("a", "b")]).with_attributes(ratio=[0.5, 2.0])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dr.write_graph(graph, pathlib.Path(folder, "ranks.gexf"))
+    ...     dr.read_graph(pathlib.Path(folder, "ranks.gexf")).attributes["ratio"].tolist()
+    [0.5, 2.0]
     """
     graph, path = as_graph(graph), as_path(path, "path")
-    format = output_format(path, format)
-    _check_losses(graph, format, path)
+    chosen = _WRITABLE[output_format(path, format)]
+    _check_losses(graph, chosen, path)
     with replacing(path) as scratch, ExitStack() as stack:
-        _write(graph, _open(scratch, path, stack), format, split_name(path.name)[1])
+        _write(graph, _open(scratch, path, stack), chosen, split_name(path.name)[1])
 
 
 def output_format(path: Path, format: str | None) -> str:
     """The format that was named, or else that of the file's name."""
     suffix = split_name(path.name)[1]
     if format is not None:
-        return as_choice(format, "format", tuple(FORMATS))
-    if not (found := format_of_suffix(suffix or ".txt")):
-        endings = listed(one.suffixes[0] for one in FORMATS.values())
+        return as_choice(format, "format", tuple(_WRITABLE))
+    if not (found := format_of_suffix(suffix or ".txt")) or not found.write:
+        endings = listed((one.suffixes + one.loose_suffixes)[0] for one in _WRITABLE.values())
         raise InputError(
             f"cannot tell the format of {path}; end its name with one of {endings}, or name a "
             "format"
         )
-    return found
+    return found.name
 
 
 def print_graph(graph: Graph, stream: IO[bytes], format: str) -> None:
     """Like `write_graph`, to an open stream."""
-    _check_losses(graph, format, Path())
-    _write(graph, stream, format, "")
+    _check_losses(graph, _WRITABLE[format], Path())
+    _write(graph, stream, _WRITABLE[format], "")
 
 
-def _write(graph: Graph, stream: IO[bytes], format: str, suffix: str) -> None:
-    if format in _BY_NAMES:
-        _BY_NAMES[format](graph, list(map(str, graph.labels.tolist())), stream)
-    elif format == "mtx":
-        matrix_market.write(graph, stream)
-    elif format == "edgelist":
-        names = ["source", "target", "weight"][: 2 if graph.weights is None else 3]
-        plain = (
-            suffix not in (".csv", ".tsv") and graph.labels.dtype != object and graph.n_edges > 0
-        )
-        edge_list.write(_batches(graph), names, stream, "," if suffix == ".csv" else "\t", plain)
-    else:
-        from pyarrow import parquet
-
-        batches = _batches(graph)
-        with parquet.ParquetWriter(stream, (first := next(batches)).schema) as writer:
-            writer.write_table(first)
-            for batch in batches:
-                writer.write_table(batch)
+def _write(graph: Graph, stream: IO[bytes], format: Format, suffix: str) -> None:
+    assert format.write is not None
+    format.write(graph, stream, suffix)
 
 
-def _batches(graph: Graph) -> Iterator[Any]:
-    import pyarrow as pa
-
-    labels, csr = graph._labels.to_arrow(), graph._csr
-    for begin in range(0, max(graph.n_edges, 1), _EDGES_PER_BATCH):
-        edges = slice(begin, min(begin + _EDGES_PER_BATCH, graph.n_edges))
-        targets = np.searchsorted(csr.offsets, np.arange(edges.start, edges.stop), side="right") - 1
-        weights = {} if graph.weights is None else {"weight": graph.weights[edges]}
-        yield pa.table(
-            {"source": labels.take(csr.sources[edges]), "target": labels.take(targets), **weights}
-        )
-
-
-def _check_losses(graph: Graph, format: str, path: Path) -> None:
-    title, better = FORMATS[format].title, "GML holds everything"
+def _check_losses(graph: Graph, chosen: Format, path: Path) -> None:
+    format, title, better = chosen.name, chosen.title, "GML holds everything"
     if format == "adjlist" and graph.weights is not None:
         raise InputError(f"an adjacency list cannot hold weights; {better}")
     if format == "mtx":
@@ -113,6 +99,8 @@ def _check_losses(graph: Graph, format: str, path: Path) -> None:
             warn(
                 f"{title} numbers the nodes from 1 in their order, so the labels are lost; {better}"
             )
+        if graph.weights is not None and not graph.weights.all():
+            warn(f"in {title} an entry of 0 is no edge, so those of weight 0 are lost; {better}")
         return
     if graph.labels.dtype == object:
         _check_labels(graph.labels.tolist(), format)
@@ -121,7 +109,7 @@ def _check_losses(graph: Graph, format: str, path: Path) -> None:
         ):
             warn(f"{path} keeps labels exact, and a spreadsheet would run some of them as formulas")
     isolated = int(np.sum((graph.in_degree == 0) & (graph.out_degree == 0)))
-    if isolated and not FORMATS[format].holds_isolated_nodes:
+    if isolated and not chosen.holds_isolated_nodes:
         warn(
             f"the {title} format cannot hold isolated nodes, and {counted(isolated, 'such node')} "
             f"will be lost; {better}"
@@ -142,7 +130,7 @@ def _check_labels(labels: list[Any], format: str) -> None:
             or (not name and format != "parquet")
         ):
             raise InputError(
-                f"the {FORMATS[format].title} format cannot hold the label {shown(name)}; rename "
+                f"the {_WRITABLE[format].title} format cannot hold the label {shown(name)}; rename "
                 "it, or try Parquet"
             )
     if set(map(type, labels)) not in ({str}, {int}):

@@ -1,85 +1,162 @@
-"""Which columns of a table or a file hold the edges, judged by the names in its header."""
+"""Which column holds what: one rule for text files, sheets, Parquet and data frames."""
 
-import re
-from collections.abc import Iterable
-from itertools import product
+import numbers
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 
-# In order of preference. Crawlers export Source and Destination beside a Target that is an HTML
-# attribute, and a table with From and To may well have a Source that says where a row came from.
-_PAIRS = (
-    ("source", "destination"),
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    *product(
-        ("source", "src", "from", "origin"),
-        ("destination", "dest", "dst", "target", "tgt", "trg", "to"),
-    ),
-    ("citing", "cited"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("follower", "followee"),
-    ("follower", "followed"),
-    ("startid", "endid"),
-    ("startnode", "endnode"),
-    ("node1", "node2"),
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import ENDPOINT_OPTIONS, listed, option, shown
+from dcmrank._graphs.column_names import (
+    find_endpoints,
+    find_weight,
+    folded,
+    id_space,
+    is_reversed,
+    is_row_number,
+    plain_name,
 )
-# Words that may stand beside those, as in FromNodeId. Others, as in source_type, name attributes.
-_QUALIFIERS = ("", "id", "node", "nodeid", "vertex", "index", "name", "label", "url", "page")
-_ENDPOINTS = tuple(
-    dict.fromkeys(
-        (form.format(source, qualifier), form.format(target, qualifier))
-        for qualifier in _QUALIFIERS
-        for source, target in _PAIRS
-        for form in ("{0}{1}", "{1}{0}")
-    )
-)
-_WEIGHTS = ("weight", "weights", "edgeweight")
-_TYPED = re.compile(
-    r"(?P<name>[^:]*):(?P<type>(?:start_|end_)?id|int|long|short|byte|float|double|boolean|string"
-    r"|char|(?:local)?(?:date|time|datetime))(?:\((?P<space>[^()]*)\))?(?:\{.*\})?",
-    re.I,
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    lambda name: name.strip().casefold(),
+    lambda name: plain_name(name).strip().casefold(),
 )
 
 
-def find_endpoints(names: Iterable[object]) -> tuple[int, int] | None:
-    """The positions, from 0, of the source and the target column, if the names tell."""
-    positions = _positions(names)
-    for source, target in _ENDPOINTS:
-        if source in positions and target in positions:
-            return positions[source], positions[target]
-    return None
+@dataclass(frozen=True)
+class Header:
+    """The columns of a table, which `subject` names in messages.
+
+    `leading` are those that come first whatever their position, as an index of pandas does.
+    """
+
+    subject: str
+    names: Sequence[Hashable] | None
+    width: int
+    leading: Sequence[int] = ()
+
+    def search(self, choice: object) -> int | None:
+        """A name in any letter case, or else a position from 1; pandas names columns 0, 1, 2."""
+        names = self.names or ()
+        if isinstance(choice, bool) or not isinstance(choice, Hashable):
+            return None
+        matches = [at for at, name in enumerate(names) if name == choice]
+        if isinstance(choice, str):
+            for spell in _SPELLINGS:
+                alike = (at for at, name in enumerate(names) if spell(str(name)) == spell(choice))
+                matches = matches or list(alike)
+            if choice.isascii() and choice.isdigit() and len(choice) < 10:
+                choice = int(choice)
+        if matches:
+            return matches[0] if len(matches) == 1 else None
+        is_position = isinstance(choice, numbers.Integral) and 1 <= int(choice) <= self.width
+        return int(choice) - 1 if is_position else None  # type: ignore[call-overload]
+
+    def find(self, choice: object, what: str) -> int:
+        """Like `search`, with an error that names the option `what`."""
+        if (position := self.search(choice)) is not None:
+            return position
+        present = (
+            f"the columns are {listed(self.names, 30)}"
+            if self.names
+            else f"it has {self.width} columns and no header"
+        )
+        raise InputError(
+            f"{self.subject} has no single column {shown(choice)} for {option(what)}, by name or "
+            f"by position from 1; {present}"
+        )
+
+    def name(self, position: int) -> Hashable:
+        """The name of a column, or "" if it has none."""
+        return self.names[position] if self.names and position < len(self.names) else ""
+
+    def spelled(self, position: int) -> str:
+        """A column, for a message."""
+        name = self.name(position)
+        return f"column {position + 1}" if name == "" else shown(name)
 
 
-def find_weight(names: Iterable[object]) -> int | None:
-    """The position, from 0, of the column that is named as the weight, if there is one."""
-    positions = _positions(names)
-    return next((positions[name] for name in _WEIGHTS if name in positions), None)
+@dataclass(frozen=True)
+class EdgeColumns:
+    """Positions from 0. `guessed` says that neither the caller nor a name chose the ends."""
+
+    header: Header
+    source: int
+    target: int
+    weight: int | None
+    kind: int | None
+    """A column named Type, as Gephi and crawlers have it."""
+    guessed: bool
+
+    @property
+    def details(self) -> str:
+        """What was chosen, in a few words."""
+        spelled = self.header.spelled
+        weights = "" if self.weight is None else f", weights from {spelled(self.weight)}"
+        return f"{spelled(self.source)} -> {spelled(self.target)}{weights}"
+
+    @property
+    def id_spaces(self) -> tuple[str, str] | None:
+        """What must precede the ids of each end, if equal ids are not the same node."""
+        first, second = (id_space(self.header.name(at)) for at in (self.source, self.target))
+        return None if first == second else (f"{first}:", f"{second}:")
+
+    def warn_if_guessed(self) -> None:
+        """Where other named columns could have been the ends."""
+        header = self.header
+        others = header.width > 2 + (self.weight is not None)
+        if self.guessed and header.names and (others or header.name(self.source) == ""):
+            warn(
+                f"{header.subject}: no columns are named like source and target, so the edges are "
+                f"{self.details}; choose among {listed(header.names)} with {ENDPOINT_OPTIONS}"
+            )
 
 
-def plain_name(name: object) -> str:
-    """A column's name without the type that Neo4j and Gephi append, as in "weight:float"."""
-    typed = _TYPED.fullmatch(str(name).strip())
-    return (typed["name"] or typed["type"].lower()) if typed else str(name)
+def choose_columns(
+    header: Header,
+    source: Hashable = None,
+    target: Hashable = None,
+    weight: Hashable = None,
+    declared_weight: int | None = None,
+) -> EdgeColumns:
+    """By the caller's choices, else by the names, else the first two.
+
+    A weight of None takes what the table declares, False none, and True insists on one.
+    """
+    names = header.names or ()
+    weights = find_weight(names) if declared_weight is None else declared_weight
+    not_an_end = weights
+    if weight is False:
+        weights = None
+    elif weight is not None and (weight is not True or weights is None):
+        weights = not_an_end = header.find(3 if weight is True else weight, "weight")
+    named = find_endpoints(names)
+    usual = named or _first_two(header, not_an_end)
+    sources = usual[0] if source is None else header.find(source, "source")
+    targets = usual[1] if target is None else header.find(target, "target")
+    if names and max(sources, targets) >= header.width:
+        raise InputError(f"{header.subject} needs a source and a target column, not {shown(names)}")
+    if sources == targets:
+        raise InputError(
+            f"{header.subject}: {header.spelled(sources)} would be both the source and the target; "
+            f"choose two columns with {ENDPOINT_OPTIONS}"
+        )
+    kinds = (at for at, name in enumerate(names) if str(name).strip().casefold() == "type")
+    unchosen = source is None and target is None
+    guessed = unchosen and not named
+    columns = EdgeColumns(header, sources, targets, weights, next(kinds, None), guessed)
+    if unchosen and named and folded(names[sources]) in ("head", "tail"):
+        warn(
+            f"{header.subject}: head and tail are used both ways round, and the edges were read as "
+            f"{columns.details}; to reverse them, pass {ENDPOINT_OPTIONS}"
+        )
+    return columns
 
 
-def id_space(name: object) -> str:
-    """The kind of node within which Neo4j's ids are unique, as in ":START_ID(Person)"."""
-    typed = _TYPED.fullmatch(str(name).strip())
-    return (typed["space"] or "") if typed else ""
-
-
-def folded(name: object) -> str:
-    """What a name says, letter case, spaces and punctuation aside."""
-    typed = _TYPED.fullmatch(str(name).strip())
-    if typed and typed["type"].lower().endswith("id"):
-        name = typed["type"]
-    return re.sub(r"[\W_]", "", plain_name(name).casefold())
-
-
-def _positions(names: Iterable[object]) -> dict[str, int]:
-    """Where each name first occurs, letter case, spaces and punctuation aside."""
-    positions: dict[str, int] = {}
-    for position, name in enumerate(names):
-        positions.setdefault(folded(name), position)
-    return positions
+def _first_two(header: Header, weight: int | None) -> tuple[int, int]:
+    order = dict.fromkeys([*header.leading, *range(header.width)])
+    usable = [position for position in order if position != weight]
+    if header.names and len(usable) > 2 and is_row_number(header.name(usable[0])):
+        del usable[0]
+    first, second = [*usable, header.width, header.width + 1][:2]
+    backward = is_reversed(header.name(first), header.name(second))
+    return (second, first) if backward else (first, second)

@@ -27,7 +27,8 @@ def as_graph(
     - A square SciPy sparse matrix: each nonzero entry that it stores is an edge from row to column.
     - A pandas, Polars or Arrow table with a row for each edge. `source` and `target` choose the
       columns by name, or by position from 1. By default they are those with names such as
-      source and target, or else the first two.
+      source and target, or else the first two. The rules are those of `read_graph`; the index of
+      a pandas frame may hold ends, and a table whose row and column labels agree is a matrix.
     - A list or other iterable of (source, target) or (source, target, weight) tuples.
     - A `Graph`, which is returned as it is.
 

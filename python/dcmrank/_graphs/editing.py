@@ -30,10 +30,10 @@ def kept_edges(
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(f"edges must be a list of (source, target) pairs, not {shown(pair)}")
 
-    def keys(sources: Integers, targets: Integers) -> NDArray[np.uint64]:
+    def keys(sources: Integers, targets: Integers) -> Integers:
         if not directed:
             sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-        return sources.astype(np.uint64) << np.uint64(32) | targets.astype(np.uint64)
+        return sources << 32 | targets
 
     unwanted = keys(*(labels.indices(pair[end] for pair in pairs) for end in (0, 1)))
     present = keys(*ends)

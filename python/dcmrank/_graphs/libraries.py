@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
+from dcmrank._graphs.directions import is_symmetric
 from dcmrank._graphs.export import UNDIRECTED_MARK
 from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
 from dcmrank._graphs.labels import Labels, label_array
@@ -98,17 +99,6 @@ def from_scipy(matrix: Any, weighted: bool) -> Graph:
         are_ones = bool((values == 1).all())
     weights = values if weighted and not are_ones else None
     return graph_from_indices(Labels(n_nodes), rows, columns, weights)
-
-
-def is_symmetric(graph: Graph) -> bool:
-    """Whether the edges, with their weights, are the same when all are reversed."""
-    if not np.array_equal(graph.in_degree, graph.out_degree):
-        return False
-    sources, targets = graph.edges()
-    weights = np.zeros(graph.n_edges) if graph.weights is None else graph.weights
-    forth, back = np.lexsort((weights, sources, targets)), np.lexsort((weights, targets, sources))
-    pairs = (sources, targets), (targets, sources), (weights, weights)
-    return all(np.array_equal(one[forth], other[back]) for one, other in pairs)
 
 
 def _described(graph: Graph, directed: bool, mark: object, attributes: Attributes) -> Graph:

@@ -31,7 +31,7 @@ def as_values(values: Any) -> Values:
     elif isinstance(getattr(values, "dtype", None), np.dtype) and not np.ma.is_masked(values):
         values = np.asarray(values)
         if values.dtype.kind in "biufM":
-            return frozen(values.copy())
+            return frozen(np.array(values))
     given = values.tolist() if hasattr(values, "tolist") else values
     entries = [None if is_missing(value) else value for value in given]
     kinds = set(map(type, entries)) - {type(None)}
@@ -43,7 +43,7 @@ def as_values(values: Any) -> Values:
             dtype = np.int64 if complete else np.float64
     elif kinds and kinds <= {bool, np.bool_}:
         dtype = bool if complete else object
-    elif kinds and all(issubclass(kind, numbers.Real) and kind is not bool for kind in kinds):
+    elif kinds and bool not in kinds and all(issubclass(kind, numbers.Real) for kind in kinds):
         dtype = np.float64
     elif kinds == {datetime.date}:
         dtype = "datetime64[D]"
@@ -81,9 +81,9 @@ def spread(values: Values, nodes: Integers, n_nodes: int) -> Values:
     rows = np.full(n_nodes, -1)
     rows[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
     if (rows >= 0).all():
-        return frozen(values[rows])
+        return frozen(values.take(rows))
     if values.dtype.kind in "fM":
-        return frozen(np.append(values, np.array([None], values.dtype))[rows])
+        return frozen(np.append(values, np.array([None], values.dtype)).take(rows))
     entries = [*values.tolist(), None]
     return as_values([entries[row] for row in rows.tolist()])
 

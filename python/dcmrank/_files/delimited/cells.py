@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
 from dcmrank._graphs.dates import NO_VALUE
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 from dcmrank._graphs.values import Values, as_values
 
 Cells = Any
@@ -20,7 +22,6 @@ Blame = Callable[[int, str], InputError]
 """Makes the error for a problem with the cell at an index."""
 
 NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
-PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _NUMBER = re.compile(NUMBER)
 # Not a code such as 007.
 _QUANTITY = re.compile(
@@ -33,6 +34,40 @@ _GROUPED = r"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$"
 def is_number(field: str) -> bool:
     """Whether a field reads as a number, with a decimal point or comma."""
     return len(field) < 400 and _NUMBER.fullmatch(field) is not None
+
+
+def quantity(field: str) -> float | None:
+    """The number in a field, unless it is none or a code such as 007."""
+    return float(field) if _QUANTITY.fullmatch(field.strip().casefold()) else None
+
+
+def quantities(cells: Cells) -> Floats:
+    """`quantity` of each cell, with NaN for None."""
+    if isinstance(cells, np.ndarray):
+        return cells.astype(np.float64)
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    words = pc.ascii_lower(pc.ascii_trim_whitespace(cells))
+    words = pc.if_else(matches(words, f"^(?:{_QUANTITY.pattern})$"), words, "nan")
+    return np.asarray(pc.ascii_ltrim(words, "+").cast(pa.float64()))
+
+
+def lack(cells: Cells) -> Mask:
+    """Which cells are empty, or say NA or the like."""
+    if isinstance(cells, np.ndarray):
+        return np.zeros(len(cells), bool)
+    return matches(cells, rf"(?i)^\s*({'|'.join(map(re.escape, sorted(NO_VALUE)))})\s*$")
+
+
+def from_core(column: NDArray[np.int64] | _core.text.Strings) -> Cells:
+    """The cells of a column that a kernel made, without a copy."""
+    if isinstance(column, np.ndarray):
+        return column
+    import pyarrow as pa
+
+    buffers = [None, pa.py_buffer(column.offsets), pa.py_buffer(column.bytes)]
+    return pa.Array.from_buffers(pa.string(), len(column.offsets) - 1, buffers)
 
 
 def as_text(cells: Cells) -> Any:
@@ -74,7 +109,7 @@ def typed(cells: Cells, as_is: bool = False) -> Values:
             values = [None if word in NO_VALUE else float(word) for word in words]
         elif set(given) <= set(_TRUTH):
             values = list(map(_TRUTH.get, words))
-    return as_values(values)[np.asarray(encoded.indices)]
+    return np.take(as_values(values), np.asarray(encoded.indices))
 
 
 def cell(cells: Cells, index: int) -> str:
@@ -88,14 +123,14 @@ def equals(cells: Cells, value: str) -> Mask:
         return np.zeros(len(cells), bool)
     import pyarrow.compute as pc
 
-    return np.asarray(pc.equal(as_text(cells), value))
+    return np.array(pc.equal(as_text(cells), value), bool)
 
 
 def matches(cells: Cells, pattern: str) -> Mask:
     """Which cells hold a match of the regular expression."""
     import pyarrow.compute as pc
 
-    return np.asarray(pc.match_substring_regex(as_text(cells), pattern))
+    return np.array(pc.match_substring_regex(as_text(cells), pattern), bool)
 
 
 def fill(cells: Cells, mask: Mask, value: str) -> Cells:
@@ -118,9 +153,7 @@ def whole_numbers(cells: Cells, what: str, blame: Blame) -> Integers:
     """Integers, also where they are written as 007, 7.0 or 1e+05."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "i":
         return cells
-    numbers = Numbers(what)
-    numbers.add(cells, blame)
-    values = numbers.finish()
+    values = as_numbers(cells, what, blame)
     good = (values == np.floor(values)) & (np.abs(values) < 2.0**53)
     require(good, blame, lambda i: f"{what} {shown(cell(cells, i))} is not a whole number")
     return values.astype(np.int64)
@@ -138,12 +171,21 @@ def node_indices(numbers: Integers, n_nodes: int, blame: Blame) -> NDArray[np.ui
 
 def joined(parts: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
     """One array from many, copied part by part so that Ctrl-C is heard."""
+    if len(parts) == 1 and parts[0].dtype == dtype:
+        return parts[0]
     result: NDArray[Any] = np.empty(sum(map(len, parts)), dtype)
     end = 0
     for part in parts:
         end += len(part)
         result[end - len(part) : end] = part
     return result
+
+
+def as_numbers(cells: Cells, what: str, blame: Blame) -> Floats:
+    """The finite numbers of a whole column."""
+    numbers = Numbers(what)
+    numbers.add(cells, blame)
+    return numbers.finish()
 
 
 class Numbers:
@@ -153,7 +195,7 @@ class Numbers:
         self._what, self._advice = what, advice
         self._parts: list[NDArray[Any]] = []
         self._comma_is_decimal = delimiter == ";"
-        self._first_comma: tuple[Blame, int, str] | None = None
+        self._first_comma: InputError | None = None
         self._has_point = False
 
     def add(self, cells: Cells, blame: Blame) -> None:
@@ -165,12 +207,7 @@ class Numbers:
     def finish(self) -> Floats:
         """All the numbers."""
         if self._first_comma and (self._has_point or not self._comma_is_decimal):
-            blame, index, value = self._first_comma
-            raise blame(
-                index,
-                f"the comma in {self._what} {shown(value)} may mark decimals or thousands; "
-                "write all numbers with one kind of decimal mark and no thousands separator",
-            )
+            raise self._first_comma
         return joined(self._parts, np.float64)
 
     def _parse(self, cells: Cells, blame: Blame) -> Floats:
@@ -187,7 +224,12 @@ class Numbers:
         commas = matches(cells, ",")
         if commas.any():
             index = int(np.argmax(commas))
-            self._first_comma = self._first_comma or (blame, index, cell(cells, index))
+            self._first_comma = self._first_comma or blame(
+                index,
+                f"the comma in {self._what} {shown(cell(cells, index))} may mark decimals or "
+                "thousands; write all numbers with one kind of decimal mark and no thousands "
+                "separator",
+            )
             self._comma_is_decimal |= bool((commas & ~matches(cells, _GROUPED)).any())
         # Fortran writes its exponents with a D.
         cells = pc.replace_substring(

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Callable
 
-from dcmrank._base.words import shown
+from dcmrank._base.words import option, shown
 from dcmrank._files.delimited.cells import is_number
 from dcmrank._files.delimited.scan import sample_end, split_line
-from dcmrank._files.options import option
 from dcmrank._files.text import Text
 
 Recogniser = Callable[[list[str]], bool]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcmrank._base.errors import InputError, warn
-from dcmrank._base.words import counted
-from dcmrank._files.delimited.cells import PLAIN_INTEGER, is_number, require
+from dcmrank._base.words import counted, option
+from dcmrank._files.delimited.cells import is_number, require
 from dcmrank._files.delimited.delimiter import (
     ATTRIBUTES,
     MAX_TITLE_ROWS,
@@ -26,8 +26,9 @@ from dcmrank._files.delimited.scan import (
     scan,
     split_line,
 )
-from dcmrank._files.options import Options, option
+from dcmrank._files.options import Options
 from dcmrank._files.text import Text
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[ \t,;]*[\r\n]', re.I)
 # NetworkX opens an adjacency list with its command line, which clings to the mark, and the time.
@@ -36,6 +37,8 @@ _PREAMBLE = re.compile(
     rb"(?:[ \t]*+(?:[#%]++(?:[ \t][^\r\n]*+)?)?(?:[\r\n]++|\Z))*+"
 )
 _MAX_PREAMBLE = 16 << 20
+_NEXT_LINE = re.compile(rb"[\r\n]+")
+_SPREAD_ROWS = 200
 _MAX_COMMENTS = 200
 _MISSING = frozenset(("", "na", "n/a", "nan", "null", "none", "inf", "-inf", "\\n", "-", "?"))
 
@@ -57,6 +60,20 @@ class Sample:
     def is_quoted(self, row: Row) -> bool:
         """Whether the line opens with a quote."""
         return self.text.line(row.offset).lstrip().startswith('"')
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the text has no further rows."""
+        return self.end >= len(self.text.data)
+
+    def spread_rows(self) -> list[list[str]]:
+        """Rows from all over the rest, since the top of a sorted file is not typical."""
+        data, rows = self.text.data, {}
+        step = max((len(data) - self.end) // _SPREAD_ROWS, 1)
+        for offset in range(self.end, len(data), step):
+            if start := _NEXT_LINE.search(data, offset, offset + 4096):
+                rows[start.end()] = split_line(self.text.line(start.end()), self.dialect.delimiter)
+        return list(filter(None, rows.values()))
 
     def plain_rows(self) -> list[Row]:
         """The rows that cannot be comments; if there are few of those, all rows."""
@@ -85,17 +102,19 @@ class Layout:
 
     def blocks(self, columns: Sequence[int], threads: int, ragged: bool = False) -> Iterator[Block]:
         """All the rows. Unless `ragged`, one with too many fields is an error."""
-        doubtful: list[int] = []
+        n_doubtful, first_doubtful = 0, ""
         for block in scan(self.text, self.dialect, columns, begin=self.begin, threads=threads):
             if not ragged:
                 self._check_widths(block)
             starts = block.comment_starts[block.comment_widths == self.width]
             offsets = (starts.astype(np.int64) + block.begin).tolist()
-            doubtful += filter(self._could_be_row, offsets)
+            if doubtful := list(filter(self._could_be_row, offsets)):
+                first_doubtful = first_doubtful or self.text.place(doubtful[0])
+                n_doubtful += len(doubtful)
             yield block
-        if doubtful:
+        if n_doubtful:
             warn(
-                f"{self.text.place(doubtful[0])}: took {counted(len(doubtful), 'line')} like this "
+                f"{first_doubtful}: took {counted(n_doubtful, 'line')} like this "
                 "for comments; to keep one as a row, put its first field in quotes"
             )
 
@@ -146,6 +165,9 @@ def find_layout(sample: Sample, options: Options, is_header: Recogniser) -> Layo
         raise InputError(f"{sample.text.name} is empty: it has no rows")
     if names and body and all(len(row.fields) == len(names) + 1 for row in body):
         names = _with_row_names(names, replace(sample, rows=body))
+    if names and body and all(map(str.isdigit, names)):
+        # A line of counts, which header=True skips, need not be as wide as the rows.
+        names = names + [""] * (max(len(row.fields) for row in body) - len(names))
     width = len(names) if names else max(len(row.fields) for row in body)
     dialect = replace(sample.dialect, marked_widths=_marked_widths(sample, body, width))
     begin = sample.rows[0].offset if sample.rows else sample.end
@@ -252,9 +274,10 @@ def _looks_like_header(rows: list[Row]) -> bool:
     names, body = rows[0].fields, rows[1:]
     if not body:
         return False
-    if not names[0] and all(row.fields[0] for row in body):
-        return True
     labels = {field for row in body for field in row.fields[:2]}
+    if not names[0] and all(row.fields[0] for row in body):
+        # Above two columns, a node's name is rather a row that lacks its source.
+        return len(names) > 2 or names[1] not in labels
     if any(map(is_number, names)) or labels.intersection(names[:2]):
         return False
     for position, name in enumerate(names):

@@ -12,9 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank import _core
+from dcmrank._base.checks import Floats
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import format_bytes
-from dcmrank._files.delimited.cells import Cells
+from dcmrank._files.delimited.cells import (
+    Blame,
+    Cells,
+    as_numbers,
+    from_core,
+    node_indices,
+    whole_numbers,
+)
 from dcmrank._files.text import Text
 
 BLOCK_BYTES = 2 << 20
@@ -71,6 +79,27 @@ class Block:
         """The index of each row's first field among all the block's fields."""
         return np.cumsum(self.widths, dtype=np.int64) - self.widths
 
+    def places(self) -> NDArray[np.int64]:
+        """The position of each of the block's fields in its row."""
+        return np.arange(self.widths.sum(), dtype=np.int64) - np.repeat(self.heads(), self.widths)
+
+    def numbers(self, indices: NDArray[Any], what: str) -> Floats:
+        """The finite numbers in the fields at these indices."""
+        return as_numbers(self.columns[0].take(indices), what, self.blame(indices))
+
+    def nodes(self, indices: NDArray[Any], n_nodes: int) -> NDArray[np.uint32]:
+        """The nodes, counted from 1, in the fields at these indices."""
+        numbers = whole_numbers(self.columns[0].take(indices), "the node", self.blame(indices))
+        return node_indices(numbers, n_nodes, self.blame(indices))
+
+    def row_blame(self, rows: NDArray[Any]) -> Blame:
+        """Makes errors about the rows that were taken at these indices."""
+        return lambda index, problem: self.error(int(rows[index]), problem)
+
+    def blame(self, indices: NDArray[Any]) -> Blame:
+        """Makes errors about the fields that were taken at these indices."""
+        return lambda index, problem: self.field_error(int(indices[index]), problem)
+
 
 def scan(
     text: Text,
@@ -91,11 +120,12 @@ def scan(
     ranges = list(pairwise(_cuts(text.data, begin, len(data))))
     for (first, last), result in zip(ranges, _in_order(split, ranges, threads), strict=True):
         # A cut inside a row, as at a quoted line break, shows when the block before runs over.
-        fields, rows, comments, stop, fault = result if first == begin else split(begin, last)
-        cells = dict(zip(wanted or [0], map(_as_cells, fields), strict=True))
-        yield Block(text, begin, cells, *rows, *comments)
-        begin += stop
-        _raise_fault(text, begin, fault)
+        found = result if first == begin else split(begin, last)
+        cells = dict(zip(wanted or [0], map(from_core, found.columns), strict=True))
+        rows, comments = found.rows, found.comments
+        yield Block(text, begin, cells, rows.starts, rows.widths, comments.starts, comments.widths)
+        begin += found.stop
+        _raise_fault(text, begin, found.fault)
 
 
 def sample_end(text: Text, begin: int) -> int:
@@ -108,19 +138,19 @@ def sample_rows(text: Text, dialect: Dialect, begin: int) -> tuple[list[Row], in
     """The first few hundred rows, and where they end."""
     data = np.frombuffer(text.data, np.uint8)[begin:]
     size = sample_end(text, begin) - begin
-    (cells,), (starts, widths), _, stop, fault = _split(data, size, dialect, [])
-    _raise_fault(text, begin + stop, fault)
-    rows, first = [], 0
-    for start, width in zip(starts.tolist(), widths.tolist(), strict=True):
+    found = _split(data, size, dialect, [])
+    _raise_fault(text, begin + found.stop, found.fault)
+    (cells,), rows, first = found.columns, [], 0
+    for start, width in zip(found.rows.starts.tolist(), found.rows.widths.tolist(), strict=True):
         last = first + min(width, _SAMPLE_FIELDS)
-        if isinstance(cells, tuple):
-            bounds = pairwise(cells[0][first : last + 1].tolist())
-            fields = [cells[1][left:right].tobytes().decode() for left, right in bounds]
+        if not isinstance(cells, np.ndarray):
+            bounds = pairwise(cells.offsets[first : last + 1].tolist())
+            fields = [cells.bytes[left:right].tobytes().decode() for left, right in bounds]
         else:
             fields = list(map(str, cells[first:last].tolist()))
         rows.append(Row(begin + start, fields))
         first += width
-    return rows, begin + stop
+    return rows, begin + found.stop
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -132,7 +162,9 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return rows[0].fields if rows else []
 
 
-def _split(data: NDArray[np.uint8], size: int, dialect: Dialect, wanted: list[int]) -> Any:
+def _split(
+    data: NDArray[np.uint8], size: int, dialect: Dialect, wanted: list[int]
+) -> _core.text.Block:
     return _core.text.split(
         data, size, dialect.delimiter, dialect.braces, dialect.marked_widths, wanted
     )
@@ -157,16 +189,6 @@ def _in_order(split: Any, ranges: list[tuple[int, int]], threads: int) -> Iterat
         while ahead:
             yield ahead.popleft().result()
             ahead.extend(islice(submitted, 1))
-
-
-def _as_cells(column: Any) -> Cells:
-    if not isinstance(column, tuple):
-        return column
-    import pyarrow as pa
-
-    offsets, characters = column
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(characters)]
-    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
 
 
 def _raise_fault(text: Text, offset: int, fault: int) -> None:

@@ -6,32 +6,46 @@ from typing import IO
 import numpy as np
 
 from dcmrank._base.errors import InputError
-from dcmrank._files.assemble import Edges, Reading, assemble, number_labels
+from dcmrank._files.assemble import Reading, assemble, number_labels
+from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
-from dcmrank._files.delimited.layout import Sample
+from dcmrank._files.delimited.layout import Sample, take_sample
 from dcmrank._files.delimited.scan import ANY_WIDTH, NO_WIDTH, scan
-from dcmrank._files.options import Options, option
+from dcmrank._files.formats.shapes import has_relation_column
+from dcmrank._files.formats.tabular import MIRRORED
+from dcmrank._files.formats.writing import label_texts
+from dcmrank._graphs.directions import Edges
 from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 
 _TELLING_WIDTHS = 4
 
 
-def is_likely(sample: Sample) -> bool:
+def resembles(content: Content) -> bool:
     """Each line starts with another node and their lengths vary, or NetworkX's stamp is there."""
-    rows = [row.fields for row in sample.plain_rows()]
+    sample, options = content.sample, content.options
+    if options.weight or options.where or options.header:
+        return False
+    rows = [row.fields for row in content.rows]
     if len({row[0] for row in rows}) < len(rows) or not all(field for row in rows for field in row):
         return False
     if any(comment.startswith("# GMT ") for comment in sample.comments):
         return True
     fractions = any("." in field and cells.is_number(field) for row in rows for field in row)
-    return len(set(map(len, rows))) >= _TELLING_WIDTHS and not fractions
+    return (
+        len(set(map(len, rows))) >= _TELLING_WIDTHS
+        and not fractions
+        and not has_relation_column(rows)
+    )
 
 
-def read(sample: Sample, options: Options) -> Reading:
+def read(content: Content) -> Reading:
     """A line with one name declares a node."""
-    options.refuse("an adjacency list", "source", "target", "weight", "where")
+    sample, options = content.sample, content.options
     text, plain = sample.text, [row for row in sample.rows if not sample.is_marked(row)]
-    numbered = bool(plain) and all(cells.PLAIN_INTEGER.fullmatch(row.fields[0]) for row in plain)
+    numbered = bool(plain) and all(PLAIN_INTEGER.fullmatch(row.fields[0]) for row in plain)
+    if options.delimiter is None:
+        sample = _with_rare_delimiter(content)
     dialect = replace(
         sample.dialect, braces=False, marked_widths=NO_WIDTH if numbered else ANY_WIDTH
     )
@@ -53,27 +67,38 @@ def read(sample: Sample, options: Options) -> Reading:
                 ~cells.matches(fields, r"""^\{(\}$|['"]\w+['"]:)"""),
                 block.field_error,
                 lambda _: (
-                    f"a list of neighbours holds no attributes; try {option('format', 'edgelist')}"
+                    "a list of neighbours holds no attributes; try "
+                    + options.format_option("edgelist")
                 ),
             )
         given[heads] = False
         declared.append(fields.take(heads))
         sources.append(fields.take(np.repeat(heads, block.widths)[given]))
         targets.append(fields.take(np.flatnonzero(given)))
-    labels, from_, to = number_labels(sources, targets, declared, options.threads)
-    return assemble(labels, Edges(from_, to), options)
+    labels, from_, to, _ = number_labels(sources, targets, declared, options.threads)
+    return assemble(labels, Edges(from_, to, mirrored=MIRRORED in sample.comments), options)
 
 
-def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
     """A name is quoted only where it must be."""
-    quoted = np.array(list(map(_quoted, names)), dtype=object)
+    quoted = np.array(list(map(_quoted, label_texts(graph))), dtype=object)
     sources, targets = graph.edges()
     stream.write(b"# Each line has a node, and then those that it points to.\n")
+    if not graph.directed:
+        stream.write(f"{MIRRORED}\n".encode())
     neighbours = quoted[targets[np.argsort(sources, kind="stable")]]
     for name, end, degree in zip(
         quoted, np.cumsum(graph.out_degree), graph.out_degree, strict=True
     ):
         stream.write((" ".join([name, *neighbours[end - degree : end]]) + "\n").encode())
+
+
+def _with_rare_delimiter(content: Content) -> Sample:
+    """If most nodes stand alone, too few lines hold the delimiter for the usual search."""
+    if any(len(row.fields) > 1 or content.sample.is_quoted(row) for row in content.rows):
+        return content.sample
+    marks = [mark for mark in ",;|" if any(mark in row.fields[0] for row in content.rows)]
+    return take_sample(content.text, marks[0], content.is_header) if marks else content.sample
 
 
 def _quoted(name: str) -> str:

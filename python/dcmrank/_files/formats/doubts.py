@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 
 from dcmrank._base.errors import UnknownLabelError, warn
+from dcmrank._base.words import ENDPOINT_OPTIONS, option
+from dcmrank._files.delimited.cells import quantity
 from dcmrank._files.delimited.layout import Layout
-from dcmrank._files.edge_columns import EdgeColumns
-from dcmrank._files.options import option
+from dcmrank._files.options import Options
+from dcmrank._graphs.column_names import folded
+from dcmrank._graphs.columns import EdgeColumns
 from dcmrank._graphs.labels import Labels
 
+KEEP_LINKS = "keep the links with where={{'Type': {0!r}}} (--where Type={0})"
+
+_RATING = re.compile(r"(rating|sign|vote|trust|sentiment|linksentiment|polarity)s?")
 _WHOLE = re.compile(r"[0-9]+(\.0)?")
 _NOUNS = "u|head|left|parent|node|vertex|user|person|page|author|paper|name|id"
 _HEADING = re.compile(rf"[#%]|(.*[ _])?({_NOUNS})(id)?[ _]?[1a]?$", re.I)
@@ -19,8 +25,43 @@ _HEADING = re.compile(rf"[#%]|(.*[ _])?({_NOUNS})(id)?[ _]?[1a]?$", re.I)
 _MANY_ROWS = 30
 
 
+def check_columns(
+    options: Options, columns: EdgeColumns, tested: list[int], rows: list[list[str]]
+) -> None:
+    """Tells of columns that were left unused and may matter. `rows` come from all over the file."""
+    columns.warn_if_guessed()
+    header, width = columns.header, max(map(len, rows), default=0)
+    used = {columns.source, columns.target, columns.weight, *tested}
+    if header.names:
+        ratings = [at for at, name in enumerate(header.names) if _RATING.fullmatch(folded(name))]
+    else:
+        ratings = [2] if {columns.source, columns.target} == {0, 1} else []
+    for position in ratings:
+        values = (quantity(row[position]) or 0 for row in rows if position < len(row))
+        if position not in used and (lowest := min(values, default=0)) < 0:
+            column = header.name(position) or position + 1
+            warn(
+                f"{header.subject}: {header.spelled(position)} is not used, so a row with "
+                f"{lowest:g} there counts as an endorsement like any other; if these are ratings, "
+                f"keep the positive ones with {option('where', f'{column}>0')}, and weigh them "
+                f"with {option('weight', column)}"
+            )
+            return
+    if not header.names and ratings and width > 2 and 2 not in used and options.weight is None:
+        unused = (
+            "column 3 has no name and is not used, since it is often a time;"
+            if width == 3
+            else f"of its {width:,} columns without names only the first two are used; if others "
+            f"hold the ends pass {ENDPOINT_OPTIONS},"
+        )
+        warn(
+            f"{header.subject}: {unused} if column 3 holds weights pass {option('weight', 3)}, and "
+            f"if each line lists a node's neighbours pass {options.format_option('adjlist')}"
+        )
+
+
 def check_text_labels(
-    layout: Layout, columns: EdgeColumns, header: bool | None, labels: Labels, ends: tuple[Any, Any]
+    layout: Layout, columns: EdgeColumns, options: Options, labels: Labels, ends: tuple[Any, Any]
 ) -> None:
     """A header among integers gives itself away, but not one among words."""
     if not len(labels) or not isinstance(labels.at(0), str):
@@ -36,7 +77,7 @@ def check_text_labels(
             pair = [labels.index(layout.names[at]) for at in (columns.source, columns.target)]
             if _edges_at(pair, ends) == np.sum((ends[0] == pair[0]) & (ends[1] == pair[1])):
                 warn(f"{name}: the header comes again and was read as an edge; delete the repeats")
-    elif header is None and not columns.where and len(ends[0]) > 1:
+    elif options.header is None and not options.where and len(ends[0]) > 1:
         pair = [int(end[0]) for end in ends]
         suspect = len(ends[0]) >= _MANY_ROWS or _HEADING.match(str(labels.at(pair[0])))
         if suspect and _edges_at(pair, ends) == 1:

@@ -1,136 +1,121 @@
 """Delimited text with one edge on each row."""
 
 import re
-from dataclasses import replace
-from typing import IO, Any
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from dcmrank._base.errors import warn
-from dcmrank._base.words import counted
-from dcmrank._files.assemble import Edges, Reading, assemble, number_labels, require_declarable
+from dcmrank._base.checks import Floats
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.words import ENDPOINT_OPTIONS, counted, option
+from dcmrank._files.assemble import Ends, Reading, assemble, number_labels, require_declarable
+from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
-from dcmrank._files.delimited.delimiter import Recogniser
-from dcmrank._files.delimited.layout import Layout, Sample, find_layout
+from dcmrank._files.delimited.layout import Layout, find_layout
 from dcmrank._files.delimited.scan import Block, Dialect, scan
-from dcmrank._files.edge_columns import UNDIRECTED, EdgeColumns, choose_columns, require_match
-from dcmrank._files.formats.doubts import check_text_labels
-from dcmrank._files.formats.preamble import read_preamble
-from dcmrank._files.options import ENDPOINT_OPTIONS, Options, option
-from dcmrank._files.source import Source
+from dcmrank._files.filters import Filter, filtered_columns
+from dcmrank._files.formats import doubts, shapes
+from dcmrank._files.formats.preamble import Preamble, read_preamble
+from dcmrank._files.options import Options
 from dcmrank._files.text import decode
-from dcmrank._graphs.columns import find_endpoints
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.column_names import find_weight
+from dcmrank._graphs.columns import EdgeColumns, Header, choose_columns
+from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.edge_types import EdgeTypes
 
 
-def header_test(options: Options) -> Recogniser:
-    """A header names both ends, or every column that the caller named."""
-    choices = options.source, options.target, options.weight, *options.where
-    wanted = {
-        name.strip().casefold() for name in choices if isinstance(name, str) and not name.isdigit()
-    }
-
-    def is_header(fields: list[str]) -> bool:
-        present = {field.strip().casefold() for field in fields}
-        return len(fields) > 1 and (
-            find_endpoints(fields) is not None or bool(wanted and wanted <= present)
-        )
-
-    return is_header
-
-
-def read(source: Source, sample: Sample, options: Options) -> Reading:
+def read(content: Content) -> Reading:
     """The edges of a table, and the nodes of LDBC's .v file if there is one beside it."""
-    name = source.name
+    name, options, sample = content.name, content.options, content.sample
     preamble = read_preamble(name, sample.comments)
-    layout = find_layout(sample, options, header_test(options))
-    if options.source is None and options.target is None:
-        _refuse_matrix(layout)
-    third_is_weight = layout.width > 2 and (preamble.weighted or layout.dialect.braces)
-    wanted = options.weight
-    if layout.dialect.braces and isinstance(wanted, str):
-        options = replace(options, weight=None)
+    layout = find_layout(sample, options, content.is_header)
+    if preamble.style == "KONECT" and not layout.names:
+        layout.width = max(layout.width, 4)  # any row may add a weight and a time
+    braces = layout.dialect.braces
+    declared_weight = 2 if layout.width > 2 and (preamble.weighted or braces) else None
     columns = choose_columns(
-        name, layout.names, layout.width, options, 2 if third_is_weight else None
+        Header(name, layout.names, layout.width),
+        options.source,
+        options.target,
+        None if braces and isinstance(options.weight, str) else options.weight,
+        declared_weight,
     )
-    rows = _Rows(layout, columns, wanted if isinstance(wanted, str) else "weight")
-    for block in layout.blocks(columns.used, options.threads):
+    typical = [row.fields for row in layout.rows]
+    if layout.width > 2:
+        typical += sample.spread_rows()
+    last_resort = columns.guessed and options.format is None and not preamble.style
+    if last_resort and not braces:
+        shapes.refuse_other_shapes(content, layout, typical)
+    rows = _Rows(layout, columns, options, declared_weight)
+    for block, before in _with_previous(layout.blocks(rows.used, options.threads)):
         rows.add(block)
+        layout.text.forget(sample.end + 1, before)
     preamble.check_rows(name, rows.n_read)
-    require_match(name, options, rows.n_read, sum(map(len, rows.targets)))
+    rows.filter.require_match()
 
-    declared, details = [], [preamble.style, columns.details]
-    if preamble.bipartite:
-        rows.sources, rows.targets = _prefixed(rows.sources, "a"), _prefixed(rows.targets, "b")
-        details.append("two kinds of node, named a1, a2, .. and b1, b2, ..")
-    elif preamble.style == "KONECT" and preamble.n_nodes and _within(rows, preamble.n_nodes):
-        require_declarable(preamble.n_nodes, len(source.data), name)
-        declared = [np.arange(1, preamble.n_nodes + 1)]
-    elif source.suffix == ".e" and (nodes := source.companion(".v")):
-        blocks = scan(decode(nodes, options.encoding), Dialect(layout.dialect.delimiter), [0])
-        declared = [block.columns[0] for block in blocks]
-        details.append("nodes from its .v file")
-    weights = rows.weights()
-    labels, sources, targets = number_labels(rows.sources, rows.targets, declared, options.threads)
+    sources, targets, details = rows.sources.take(), rows.targets.take(), [columns.details]
+    if prefixes := ("a", "b") if preamble.bipartite else columns.id_spaces:
+        sources, targets = _prefixed(sources, prefixes[0]), _prefixed(targets, prefixes[1])
+        details.append(
+            "two kinds of node, named {0}1, {0}2, .. and {1}1, {1}2, ..".format(*prefixes)
+        )
+    declared = _declared_nodes(content, layout, preamble, sources + targets)
+    details += ["nodes from its .v file"] * (bool(declared) and not preamble.style)
+    labels, from_, to, _ = number_labels(sources, targets, declared, options.threads)
+    undirected = preamble.undirected or _is_declared_undirected(content) or rows.types.undirected()
+    edges = Edges(from_, to, rows.weights(preamble), undirected, preamble.mirrored)
+    reading = assemble(labels, edges, options, *filter(None, [preamble.style, *details]))
+
+    if last_resort and options.header is None and not layout.names and not options.where:
+        shapes.check_line_of_counts(content, layout, rows.n_read, reading.graph)
+    doubts.check_columns(options, columns, rows.tested, typical)
+    if columns.kind not in rows.tested:
+        rows.types.warn_of_resources(name, doubts.KEEP_LINKS)
     if not preamble.style:
-        check_text_labels(layout, columns, options.header, labels, (sources, targets))
+        doubts.check_text_labels(layout, columns, options, labels, (from_, to))
     if not options.where and preamble.n_rows == rows.n_read:
         preamble.check_nodes(name, len(labels))
-    undirected = preamble.undirected or (
-        bool(rows.undirected) and cells.joined(rows.undirected, bool)
-    )
-    return assemble(
-        labels, Edges(sources, targets, weights, undirected), options, *filter(None, details)
-    )
-
-
-def write(batches: Any, names: list[str], stream: IO[bytes], delimiter: str, plain: bool) -> None:
-    """With `plain` the header is a comment, so that any reader of number pairs takes the file."""
-    from pyarrow import csv
-
-    stream.write(f"{'# ' * plain}{delimiter.join(names)}\n".encode())
-    for batch in batches:
-        csv.write_csv(batch, stream, csv.WriteOptions(include_header=False, delimiter=delimiter))
-
-
-def write_numbered(graph: Graph, stream: IO[bytes]) -> None:
-    """A line for each edge, with its nodes counted from 1, as Matrix Market and Pajek have it."""
-    from pyarrow import csv, table
-
-    sources, targets = graph.edges()
-    weights = {} if graph.weights is None else {"weight": graph.weights}
-    edges = table({"source": sources + 1, "target": targets + 1, **weights})
-    csv.write_csv(edges, stream, csv.WriteOptions(include_header=False, delimiter=" "))
+    return reading
 
 
 class _Rows:
     """Collects the chosen columns, block by block."""
 
-    def __init__(self, layout: Layout, columns: EdgeColumns, attribute: str) -> None:
-        self.layout, self.columns, self.attribute = layout, columns, attribute
-        self.sources: list[cells.Cells] = []
-        self.targets: list[cells.Cells] = []
-        self.undirected: list[cells.Mask] = []
-        self.n_read = self.n_blank = 0
+    def __init__(
+        self, layout: Layout, columns: EdgeColumns, options: Options, declared_weight: int | None
+    ) -> None:
+        self.layout, self.columns, self.options = layout, columns, options
+        self.sources, self.targets, self.types = Ends(), Ends(), EdgeTypes()
+        self.n_read = self.n_kept = self.n_blank = 0
         self.first_blank = ""
         advice = f"; see {option('weight')} and {option('weight', False)}"
         self.numbers = cells.Numbers("the weight", layout.dialect.delimiter, advice)
+        candidates = columns.weight, declared_weight, find_weight(layout.names or ())
+        self.weight = next((position for position in candidates if position is not None), None)
+        self.tested = filtered_columns(options.where, columns, self.weight)
+        pairs = zip(options.where, self.tested, strict=True)
+        settled = [condition.settled(partial(self._whole_column, at)) for condition, at in pairs]
+        self.filter = Filter(layout.text.name, settled)
+        chosen = columns.source, columns.target, columns.weight, columns.kind, *self.tested
+        self.used = sorted({position for position in chosen if position is not None})
 
     def add(self, block: Block) -> None:
-        columns, found = self.columns, block.columns
+        columns, found = self.columns, dict(block.columns)
         self.n_read += len(block.starts)
+        if self.layout.dialect.braces and self.weight in found:
+            found[self.weight] = self._from_attributes(found[self.weight])
         rows = None
-        if columns.where:
-            matching = np.all(
-                [cells.equals(found[at], value) for at, value in columns.where.items()], axis=0
-            )
-            rows = np.flatnonzero(matching)
+        if self.tested:
+            tested = [self._as_tested(found[at], at) for at in self.tested]
+            rows = self.filter.rows(tested, block.error)
             found = {position: column.take(rows) for position, column in found.items()}
 
-        def blame(index: int, problem: str) -> Any:
+        def blame(index: int, problem: str) -> InputError:
             return block.error(index if rows is None else int(rows[index]), problem)
 
-        for role, position, parts in (
+        for role, position, ends in (
             ("source", columns.source, self.sources),
             ("target", columns.target, self.targets),
         ):
@@ -138,49 +123,73 @@ class _Rows:
                 raise blame(
                     int(np.argmax(missing)),
                     f"there is no {role} in column {position + 1}; mend the row, or see "
-                    f"{option('delimiter')}, {ENDPOINT_OPTIONS} and {option('format', 'adjlist')}",
+                    f"{option('delimiter')}, {ENDPOINT_OPTIONS} and "
+                    f"{self.options.format_option('adjlist')}",
                 )
-            parts.append(found[position])
-        if columns.direction is not None:
-            self.undirected.append(cells.matches(found[columns.direction], UNDIRECTED))
+            ends.add(found[position])
+        self.n_kept += len(found[columns.source])
+        if columns.kind is not None:
+            self.types.add(cells.as_text(found[columns.kind]))
         if columns.weight is not None:
-            weights = found[columns.weight]
-            if self.layout.dialect.braces:
-                weights = self._from_attributes(weights)
-            blank = cells.equals(weights, "")
+            blank = cells.equals(found[columns.weight], "")
             if blank.any() and not self.n_blank:
                 self.first_blank = str(blame(int(np.argmax(blank)), "this row has no weight"))
             self.n_blank += int(blank.sum())
-            self.numbers.add(cells.fill(weights, blank, "1"), blame)
+            self.numbers.add(cells.fill(found[columns.weight], blank, "1"), blame)
 
-    def weights(self) -> Any:
-        if self.columns.weight is None or self.n_blank == sum(map(len, self.targets)):
+    def weights(self, preamble: Preamble) -> Floats | None:
+        if self.columns.weight is None or self.n_blank == self.n_kept:
             return None
-        if self.n_blank and not self.layout.dialect.braces:
+        if self.n_blank and not self.layout.dialect.braces and preamble.style != "KONECT":
             warn(f"{self.first_blank}; weight 1 was used for {counted(self.n_blank, 'such row')}")
         return self.numbers.finish()
+
+    def _as_tested(self, column: cells.Cells, position: int) -> cells.Cells:
+        """A missing weight is 1 in a filter too."""
+        is_weight = position == self.weight
+        return cells.fill(column, cells.equals(column, ""), "1") if is_weight else column
+
+    def _whole_column(self, position: int) -> Iterator[cells.Cells]:
+        layout = self.layout
+        blocks = scan(layout.text, layout.dialect, [position], begin=layout.begin)
+        return (block.columns[position] for block in blocks)
 
     def _from_attributes(self, dicts: cells.Cells) -> cells.Cells:
         import pyarrow.compute as pc
 
-        key = re.escape(self.attribute)
+        wanted = self.options.weight
+        key = re.escape(wanted if isinstance(wanted, str) else "weight")
         entry = rf"""[{{,]\s*['"]{key}['"]\s*:\s*(?:np\.\w+\()?(?P<value>[^,)}}]+)"""
         return pc.struct_field(pc.extract_regex(cells.as_text(dicts), entry), "value").fill_null("")
 
 
-def _refuse_matrix(layout: Layout) -> None:
-    rows = [row.fields for row in layout.rows]
-    heads = [row[0] for row in rows]
-    named = layout.names is not None and len(rows) > 1 and layout.names[1:][: len(rows)] == heads
-    square = layout.names is None and 3 < len(rows) == layout.width
-    if named or (
-        square and all(field in ("0", "1", "0.0", "1.0") for row in rows for field in row)
-    ):
-        raise layout.text.error(
-            layout.begin,
-            "this looks like an adjacency matrix, which is read only from Matrix Market or Pajek "
-            f"files; if it is a list of edges, name the columns with {ENDPOINT_OPTIONS}",
-        )
+def _with_previous(blocks: Iterator[Block]) -> Iterator[tuple[Block, int]]:
+    """Each block, and where the one before it began."""
+    before = 0
+    for block in blocks:
+        yield block, before
+        before = block.begin
+
+
+def _declared_nodes(
+    content: Content, layout: Layout, preamble: Preamble, ends: list[cells.Cells]
+) -> list[cells.Cells]:
+    source, n_nodes = content.source, preamble.n_nodes
+    if preamble.style == "KONECT" and n_nodes and all(_within(part, n_nodes) for part in ends):
+        require_declarable(n_nodes, len(source.data), source.name)
+        return [np.arange(1, n_nodes + 1)]
+    if source.suffix == ".e" and not preamble.bipartite and (nodes := source.companion(".v")):
+        text = decode(nodes, content.options.encoding)
+        return [block.columns[0] for block in scan(text, Dialect(layout.dialect.delimiter), [0])]
+    return []
+
+
+def _is_declared_undirected(content: Content) -> bool:
+    """The archives of Netzschleuder say so in a table of the graph's properties."""
+    properties = content.source.nodes and content.source.companion("gprops.csv")
+    return bool(
+        properties and re.search(rb"(?im)^directed,\s*(0(\.0)?|false)\s*$", properties.data)
+    )
 
 
 def _prefixed(parts: list[cells.Cells], prefix: str) -> list[cells.Cells]:
@@ -189,9 +198,8 @@ def _prefixed(parts: list[cells.Cells], prefix: str) -> list[cells.Cells]:
     return [pc.utf8_replace_slice(cells.as_text(part), 0, 0, prefix) for part in parts]
 
 
-def _within(rows: _Rows, n_nodes: int) -> bool:
+def _within(part: Any, n_nodes: int) -> bool:
     """Whether the ends are numbers from 1 to n, as KONECT's are."""
-    parts = [part for part in rows.sources + rows.targets if len(part)]
-    return all(
-        isinstance(part, np.ndarray) and part.min() >= 1 and part.max() <= n_nodes for part in parts
-    )
+    if not isinstance(part, np.ndarray):
+        return not len(part)
+    return not len(part) or bool(part.min() >= 1 and int(part.max()) <= n_nodes)

@@ -1,93 +1,80 @@
-"""GML. NetworkX refuses files with parallel edges that do not announce them, so we parse it."""
+"""GML. Keys are case-sensitive, so `ID` stands for `id` only where there is no `id`."""
 
+import math
 import re
 from typing import IO
 
-from dcmrank._base.errors import InputError, LimitError
+import numpy as np
+
+from dcmrank import _core
 from dcmrank._files.assemble import Reading
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.formats.document import parse
 from dcmrank._files.formats.entities import escape, unescape
-from dcmrank._files.formats.records import MAX_NESTING, Records
-from dcmrank._files.options import Options
-from dcmrank._files.text import Text
+from dcmrank._files.formats.records import Records, assemble_records, either
+from dcmrank._files.formats.writing import label_texts, node_attributes, values_of
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 
 _GAP = rb"(?:\s++|\#[^\r\n]*+)*+"
-_VALUE = rb"""(?:"([^"]*+)"|([^\s\[\]"]++))"""
-MARK = re.compile(
-    rb"(?:"
-    + _GAP
-    + rb"(?:creator|version|comment)\s++"
-    + _VALUE
-    + rb")*+"
-    + _GAP
-    + rb"graph"
-    + _GAP
-    + rb"\[",
-    re.I,
-)
-# The end of a list; or a key, and then the start of a list, a string or a bare value.
-_ITEM = re.compile(_GAP + rb"(?:(\])|([A-Za-z_][\w.-]*+)" + _GAP + rb"(?:(\[)|" + _VALUE + rb"))")
-_END = re.compile(_GAP)
+_OPENING = _GAP + rb"""(?:creator|version|comment)\s++(?:"[^"]*+"|[^\s\[\]"]++)"""
+MARK = re.compile(rb"(?:" + _OPENING + rb")*+" + _GAP + rb"graph" + _GAP + rb"\[", re.I)
+_OFF = "(?i)^(0|false)$"
 
 
-def read(text: Text, options: Options) -> Reading:
+def read(content: Content) -> Reading:
     """A graph is undirected unless it says 'directed 1'."""
-    records, offset = Records(text, options), 0
-    open_lists: list[tuple[str, dict[str, str], int]] = [("", {}, 0)]
-    graph: dict[str, str] | None = None
-    while item := _ITEM.match(text.data, offset):
-        offset = item.end()
-        if item[3]:
-            open_lists.append((item[2].decode().lower(), {}, item.start(2)))
-            if len(open_lists) > MAX_NESTING:
-                raise LimitError(
-                    f"{text.place(item.start(2))}: lists are nested over {MAX_NESTING} deep"
-                )
-        elif item[2]:
-            value = item[5].decode() if item[4] is None else unescape(item[4].decode())
-            open_lists[-1][1][item[2].decode().lower()] = value
-        elif len(open_lists) == 1:
-            raise text.error(item.start(1), "this bracket closes nothing")
-        else:
-            key, attributes, start = open_lists.pop()
-            if key == "graph" and len(open_lists) == 1:
-                if graph is not None:
-                    raise text.error(
-                        start, "a second graph begins here; save each in a file of its own"
-                    )
-                graph = attributes
-            elif len(open_lists) == 2 and open_lists[1][0] == "graph":
-                _add(records, key, attributes, start)
-    if (rest := _END.match(text.data, offset)) and rest.end() < len(text.data):
-        raise text.error(rest.end(), "expected a key and its value; is the file cut off?")
-    if len(open_lists) > 1:
-        raise text.error(open_lists[-1][2], "this list is not closed; is the file cut off?")
-    if graph is None:
-        raise InputError(f"{text.name} is not GML: it has no 'graph [ ... ]'")
-    return records.finish(undirected_by_default=_is_off(graph.get("directed", "0")))
-
-
-def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
-    """In ASCII, as the format asks."""
-    stream.write(b"graph [\n  directed 1\n  multigraph 1\n")
-    stream.writelines(
-        f'  node [ id {i} label "{escape(name)}" ]\n'.encode() for i, name in enumerate(names)
+    whole = parse(content.text, _core.text.parse_gml)
+    graph = whole.children("graph", any_case=True).require_one("GML")
+    nodes, edges = (
+        graph.children(tag, any_case=True).records(_unescaped) for tag in ("node", "edge")
     )
-    for edge, (source, target) in enumerate(zip(*graph.edges(), strict=True)):
-        # A real number in GML must have a point.
-        weight = "" if graph.weights is None else f" weight {graph.weights[edge]:#.17G}"
-        stream.write(f"  edge [ source {source} target {target}{weight} ]\n".encode())
+    declared = cells.cell(graph.records().get("directed"), 0)
+    undirected: cells.Mask | bool = not declared or re.match(_OFF, declared) is not None
+    if edges.key("directed"):
+        stated = edges.get("directed")
+        undirected = np.where(cells.equals(stated, ""), undirected, cells.matches(stated, _OFF))
+    ends = edges.pop("source"), edges.pop("target")
+    return assemble_records(content, nodes, _ids(nodes), edges, ends, undirected)
+
+
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
+    """In ASCII, as the format asks."""
+    attributes = node_attributes(graph, ["id", "label"], _as_key)
+    stream.write(f"graph [\n  directed {graph.directed:d}\n  multigraph 1\n".encode())
+    for node, name in enumerate(label_texts(graph)):
+        own = "".join(f" {one.name} {_spelled(x)}" for _, one, x in values_of(attributes, node))
+        stream.write(f"  node [ id {node} label {_spelled(name)}{own} ]\n".encode())
+    for source, target, weight in listed_edges(graph).rows(range(graph.n_nodes)):
+        weighs = "" if weight is None else f" weight {_spelled(weight)}"
+        stream.write(f"  edge [ source {source} target {target}{weighs} ]\n".encode())
     stream.write(b"]\n")
 
 
-def _add(records: Records, key: str, attributes: dict[str, str], offset: int) -> None:
-    if key == "node":
-        records.add_node(attributes.get("id"), attributes, offset)
-    elif key == "edge":
-        source, target = attributes.pop("source", None), attributes.pop("target", None)
-        own = attributes.get("directed")
-        records.add_edge(source, target, attributes, None if own is None else _is_off(own), offset)
+def _ids(nodes: Records) -> cells.Cells:
+    """A node without edges needs no id."""
+    ids = nodes.pop("id")
+    if not cells.equals(ids, "").any():
+        return ids
+    return either(ids, cells.from_texts(f"node {row + 1}" for row in range(nodes.count)))
 
 
-def _is_off(flag: str) -> bool:
-    return flag.lower() in ("0", "false")
+def _unescaped(column: cells.Cells) -> cells.Cells:
+    if isinstance(column, np.ndarray) or not cells.matches(column, "&").any():
+        return column
+    return cells.from_texts(map(unescape, column.to_pylist()))
+
+
+def _as_key(name: str) -> str:
+    key = re.sub(r"\W", "_", name, flags=re.A)
+    return key if key[:1].isalpha() else f"x{key}"
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, float):
+        if math.isinf(value):
+            return "+INF" if value > 0 else "-INF"
+        # A real number in GML must have a point.
+        return re.sub(r"^(-?\d+)e", r"\1.0e", repr(value)).upper()
+    return f"{value:d}" if isinstance(value, int) else f'"{escape(str(value))}"'

@@ -1,149 +1,108 @@
-"""GraphML, through Expat. A file that declares an entity is refused, so none is ever expanded."""
+"""GraphML. A file that declares an entity is refused, so none is ever expanded."""
 
 import re
-from dataclasses import dataclass, field
-from typing import IO, Any
-from xml.parsers import expat
-from xml.sax.saxutils import quoteattr
+from typing import IO
 
-from dcmrank._base.errors import InputError, LimitError
-from dcmrank._base.words import shown
+import numpy as np
+
 from dcmrank._files.assemble import Reading
-from dcmrank._files.formats.records import MAX_NESTING, Records
-from dcmrank._files.options import Options
-from dcmrank._files.text import Text
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.formats.document import TEXT, Elements, xml_root
+from dcmrank._files.formats.records import Records, assemble_records, either, scatter
+from dcmrank._files.formats.writing import (
+    Attribute,
+    label_texts,
+    node_attributes,
+    values_of,
+    xml_text,
+)
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 
 MARK = re.compile(rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml[\s>])", re.I)
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_CHUNK = 1 << 22
 
 
-@dataclass
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    offset: int
-    data: dict[str, str] = field(default_factory=dict)
-    text: list[str] = field(default_factory=list)
-
-
-class _Parser:
-    def __init__(self, text: Text, options: Options) -> None:
-        self.text, self.records = text, Records(text, options)
-        self.open: list[_Element] = []
-        self.key_names: dict[str, str] = {}
-        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self.n_graphs = 0
-        self.skipped = len(text.data) - len(text.data.lstrip()) if text.data[:1].isspace() else 0
-        self.expat = expat.ParserCreate("utf-8")
-        self.expat.StartElementHandler = self.start
-        self.expat.EndElementHandler = self.end
-        self.expat.CharacterDataHandler = lambda data: self.open[-1].text.append(data)
-        self.expat.EntityDeclHandler = self.expat.SkippedEntityHandler = self.refuse_entity
-
-    @property
-    def offset(self) -> int:
-        return self.skipped + max(self.expat.CurrentByteIndex, 0)
-
-    def parse(self) -> Reading:
-        data = self.text.data
-        try:
-            for begin in range(self.skipped, len(data), _CHUNK):
-                self.expat.Parse(data[begin : begin + _CHUNK], False)
-            self.expat.Parse(b"", True)
-        except expat.ExpatError as error:
-            problem = f"the XML is damaged or cut off ({expat.ErrorString(error.code)})"
-            raise self.text.error(self.offset, problem) from None
-        if not self.n_graphs:
-            raise InputError(f"{self.text.name} has no <graph>")
-        return self.records.finish()
-
-    def refuse_entity(self, name: str, *_details: Any) -> None:
-        raise self.text.error(
-            self.offset,
-            f"the entity {shown(name)} is not expanded, for safety; write its text in its place",
-        )
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2]
-        if not self.open and tag != "graphml":
-            raise self.text.error(
-                self.offset, f"this is XML of the kind {shown(tag)}; export the network as GraphML"
-            )
-        if len(self.open) >= MAX_NESTING:
-            raise LimitError(
-                f"{self.text.place(self.offset)}: elements are nested over {MAX_NESTING} deep"
-            )
-        self.n_graphs += tag == "graph" and len(self.open) == 1
-        if tag == "hyperedge" or self.n_graphs > 1:
-            raise self.text.error(self.offset, "only one graph, without hyperedges, can be read")
-        self.open.append(_Element(tag, attributes, self.offset))
-
-    def end(self, _name: str) -> None:
-        element = self.open.pop()
-        if not self.open:
-            return
-        tag, attributes, parent = element.tag, element.attributes, self.open[-1]
-        if tag in ("node", "edge") and parent.tag == "graph":
-            parent.text.clear()
-            self.add(element, parent)
-        elif tag == "data" and "".join(element.text).strip():
-            key = attributes.get("key", "")
-            parent.data[self.key_names.get(key, key.casefold())] = "".join(element.text)
-        elif tag == "default":
-            parent.data[tag] = "".join(element.text)
-        elif tag == "key":
-            self.declare(element)
-        elif tag == "NodeLabel" and (
-            node := next((e for e in self.open[::-1] if e.tag == "node"), None)
-        ):
-            node.data.setdefault("label", "".join(element.text).strip())  # as yEd draws it
-
-    def declare(self, key: _Element) -> None:
-        id_ = key.attributes.get("id", "")
-        name = self.key_names[id_] = key.attributes.get("attr.name", id_).casefold()
-        for domain, defaults in self.defaults.items():
-            if "default" in key.data and key.attributes.get("for", "all") in (domain, "all"):
-                defaults[name] = key.data["default"]
-
-    def add(self, element: _Element, graph: _Element) -> None:
-        own, data = element.attributes, self.defaults[element.tag] | element.data
-        if element.tag == "node":
-            self.records.add_node(own.get("id"), data, element.offset)
-            return
-        if "weight" in own:
-            data.setdefault("weight", own["weight"])
-        default = (
-            "false" if graph.attributes.get("edgedefault", "").lower() == "undirected" else "true"
-        )
-        undirected = own.get("directed", default).lower() in ("false", "0")
-        self.records.add_edge(
-            own.get("source"), own.get("target"), data, undirected, element.offset
-        )
-
-
-def read(text: Text, options: Options) -> Reading:
+def read(content: Content) -> Reading:
     """Nested graphs are flattened."""
-    return _Parser(text, options).parse()
+    root = xml_root(content.text, "graphml")
+    root.children("graph").require_one("GraphML")
+    graphs = root.everywhere("graph")
+    if len(hyperedges := graphs.children("hyperedge")):
+        raise hyperedges.error(0, "a hyperedge cannot be ranked; write it as edges")
+    nodes, edges = graphs.children("node"), graphs.children("edge")
+    node_data, edge_data = _data(root, nodes), _data(root, edges)
+    if len(drawn := root.everywhere("NodeLabel")):
+        label = either(node_data.pop("label"), _drawn_labels(nodes, drawn))
+        node_data.fields["label"] = lambda: label
+    own = edges.records()
+    if "weight" in own.fields:
+        weight = either(edge_data.pop("weight"), own.get("weight"))
+        edge_data.fields["weight"] = lambda: weight
+    undirected = cells.matches(graphs.get("edgedefault"), "(?i)^undirected$")
+    if len(edges):
+        undirected = undirected[graphs.rows(edges.parents)]
+    if "directed" in own.fields:
+        stated = own.get("directed")
+        undirected &= cells.equals(stated, "")
+        undirected |= cells.matches(stated, "(?i)^(false|0)$")
+    ends = edges.get("source"), edges.get("target")
+    all_or_each = undirected if len(edges) else bool(undirected[0])
+    return assemble_records(content, node_data, nodes.get("id"), edge_data, ends, all_or_each)
 
 
-def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
     """The labels are the ids."""
-    if wrong := next(filter(_NOT_XML.search, names), None):
-        raise InputError(f"XML cannot hold the label {shown(wrong)}; write GML or Parquet")
-    ids = list(map(quoteattr, names))
+    names, attributes = label_texts(graph), node_attributes(graph, ["label"])
+    if any(one.name.casefold() in ("label", "name") for one in attributes):
+        attributes.insert(0, Attribute("label", "string", names))  # or that would be the label
+    ids = list(map(xml_text, names))
     stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
     stream.write(b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    for number, (name, kind, _) in enumerate(attributes):
+        key = f'<key id="d{number}" for="node" attr.name="{xml_text(name)}" attr.type="{kind}"/>\n'
+        stream.write(key.encode())
     if graph.weights is not None:
         stream.write(b'<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n')
-    stream.write(b'<graph edgedefault="directed">\n')
-    stream.writelines(f"<node id={id_}/>\n".encode() for id_ in ids)
-    for edge, (source, target) in enumerate(zip(*graph.edges(), strict=True)):
-        data = (
-            ""
-            if graph.weights is None
-            else f'<data key="weight">{float(graph.weights[edge])!r}</data>'
+    stream.write(f'<graph edgedefault="{"un" * (not graph.directed)}directed">\n'.encode())
+    for node, id_ in enumerate(ids):
+        data = "".join(
+            f'<data key="d{number}">{xml_text(value)}</data>'
+            for number, _, value in values_of(attributes, node)
         )
-        stream.write(f"<edge source={ids[source]} target={ids[target]}>{data}</edge>\n".encode())
+        stream.write(f'<node id="{id_}">{data}</node>\n'.encode())
+    for source, target, weight in listed_edges(graph).rows(ids):
+        data = "" if weight is None else f'<data key="weight">{weight!r}</data>'
+        stream.write(f'<edge source="{source}" target="{target}">{data}</edge>\n'.encode())
     stream.write(b"</graph>\n</graphml>\n")
+
+
+def _data(root: Elements, owners: Elements) -> Records:
+    """What the <data> elements of nodes or edges say, under the names that <key>s give."""
+    keys = root.children("key")
+    fallbacks = keys.children("default")
+    by_row = dict(zip(keys.rows(fallbacks.parents).tolist(), fallbacks.texts(TEXT), strict=True))
+    names, defaults, textual = {}, {}, set()
+    declared = map(keys.texts, ("id", "attr.name", "attr.type", "for"))
+    for row, (id_, name, kind, domain) in enumerate(zip(*declared, strict=True)):
+        applies = domain in (owners.tag, "all", "")
+        if applies or id_ not in names:
+            names[id_] = name or id_
+        if applies and by_row.get(row):
+            defaults[name or id_] = by_row[row]
+        if applies and kind == "string":
+            textual.add(name or id_)
+    data = owners.children("data")
+    rows = owners.rows(data.parents)
+    fields = owners.keyed_fields(rows, data.get("key"), data.get(TEXT), names, defaults)
+    return Records(len(owners), fields, owners.error, textual)
+
+
+def _drawn_labels(nodes: Elements, drawn: Elements) -> cells.Cells:
+    """yEd keeps a node's label deep inside its drawing. The first that has text counts."""
+    around = drawn.parents
+    while (outside := (nodes.rows(around) < 0) & (around > 0)).any():
+        around = np.where(outside, drawn.document.parents[around], around)
+    texts = cells.from_texts(map(str.strip, drawn.texts(TEXT)))
+    own = np.flatnonzero((around > 0) & ~cells.equals(texts, ""))[::-1]
+    return scatter(len(nodes), nodes.rows(around[own]), texts.take(own))

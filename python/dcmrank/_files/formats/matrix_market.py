@@ -1,121 +1,179 @@
-"""Matrix Market, through SciPy. Entry (i, j) is an edge from node i to node j, counted from 1."""
+"""Matrix Market. Entry (i, j) is an edge from node i to node j, counted from 1."""
 
-import io
 import re
-from itertools import islice
-from typing import IO, Any
+from dataclasses import replace
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from dcmrank._base.errors import InputError
-from dcmrank._files.assemble import Edges, Reading, assemble, require_declarable
-from dcmrank._files.formats.edge_list import write_numbered
-from dcmrank._files.options import Options, option
-from dcmrank._files.text import Text
+from dcmrank._base.errors import warn
+from dcmrank._base.words import option
+from dcmrank._files.assemble import Reading, assemble, numbered_nodes, require_declarable
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.scan import Dialect, sample_rows, scan
+from dcmrank._files.formats.tabular import write_numbered
+from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
-from dcmrank._graphs.labels import Labels
 
-# Network Repository writes the banner with one percent sign.
-MARK = re.compile(rb"\s*%+\s*MatrixMarket", re.I)
-_BANNER = re.compile(
-    MARK.pattern + rb"[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(pattern|integer|real|double)"
-    rb"[ \t]+(general|symmetric|skew-symmetric|hermitian)[ \t]*+\n(?:[ \t]*+(?:%[^\n]*+)?\n)*+",
-    re.I,
+# Copies have lost a percent sign, had them turned into #, or got other comments on top.
+_BANNER = rb"[%# \t]*+Matrix[ \t]?Market[ \t]++(?=matrix|coordinate|array)([^\r\n]*+)"
+MARK = re.compile(rb"\s*%+\s*MatrixMarket|(?:\s*+[%#][^\r\n]*+){0,20}?\s*+" + _BANNER, re.I)
+_SIZES = re.compile(
+    rb"(?:\s++|[%#][^\r\n]*+)*+(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*(?=[\r\n]|\Z)"
 )
-_SIZES = re.compile(rb"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*\n")
-_INDEX = rb"\d{1,18}+"
-_REAL = rb"-?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d{1,4}+)?"
-_LINES_PER_STEP = b"200000"
+_WORDS = {
+    "storage": {"coordinate": "coordinate", "array": "array"},
+    "field": {"pattern": "pattern", "real": "real", "double": "real", "float": "real"}
+    | {"int": "integer", "unsigned": "integer"},
+    "symmetry": {"gen": "general", "unsym": "general", "asym": "general"}
+    | {"sym": "symmetric", "hermitian": "symmetric", "skew": "skew-symmetric"},
+}
+_TELLING_ENTRIES = 10
 
 
-def read(text: Text, options: Options) -> Reading:
-    """Every line is checked first, since SciPy reads '1,5' as 1 and ignores extra fields."""
-    options.refuse(
-        "a Matrix Market file", "source", "target", "weight", "where", "header", "delimiter"
-    )
-    text = Text(text.name, text.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n")
-    if not (banner := _BANNER.match(text.data)):
+class _Kind(NamedTuple):
+    """What the banner says. The rest is found from the lines below it."""
+
+    storage: str = ""
+    field: str = ""
+    symmetry: str = ""
+
+
+def resembles(content: Content) -> bool:
+    """Without a banner: a first line 'n n m', and m lines with numbers from 1 to n."""
+    sizes, rows = _SIZES.match(content.text.data), content.rows[1:]
+    if not sizes or not sizes[3] or sizes[1] != sizes[2] or not rows:
+        return False
+    if content.options.header is not None or content.options.weight not in (None, False, True):
+        return False
+    ends = [field for row in rows for field in row.fields[:2]]
+    if not all(end.isdecimal() and len(end) < 19 and 0 < int(end) <= int(sizes[1]) for end in ends):
+        return False
+    if all(len(row.fields) == 2 for row in rows):
+        return True
+    # Above weighted edges, a loop such as '3 3 2' may fit by chance.
+    n_lines = content.text.count_lines() - len(content.sample.comments) - 1
+    return n_lines == int(sizes[3]) >= _TELLING_ENTRIES
+
+
+def read(content: Content) -> Reading:
+    """A symmetric matrix is an undirected graph. An entry of 0 is no edge."""
+    text, options = content.text, content.options
+    kind, begin = _banner(content)
+    sizes = _SIZES.match(text.data, begin)
+    sparse = kind.storage != "array" if kind.storage or not sizes else bool(sizes[3])
+    if not sizes or sparse != bool(sizes[3]) or (not sparse and kind.field == "pattern"):
+        first = sample_rows(text, Dialect(), begin)[0][:1]
         raise text.error(
-            0,
-            "expected '%%MatrixMarket matrix', then coordinate or array, pattern, integer or real, "
-            f"and the symmetry; for a plain list of edges, pass {option('format', 'edgelist')}",
-        )
-    storage, field, symmetry = (word.decode().lower() for word in banner.groups())
-    sparse = storage == "coordinate"
-    sizes = _SIZES.match(text.data, banner.end())
-    if not sizes or sparse != bool(sizes[3]) or (not sparse and field == "pattern"):
-        raise text.error(
-            banner.end(), f"this line does not give the sizes of a {field} {storage} matrix"
+            first[0].offset if first else begin,
+            "expected the sizes of a Matrix Market matrix: rows, columns and, if it is sparse, "
+            f"entries; for a plain list of edges, pass {options.format_option('edgelist')}",
         )
     n_nodes = int(sizes[1])
     if n_nodes != int(sizes[2]):
-        raise text.error(sizes.start(), "an adjacency matrix must be square")
-    require_declarable(n_nodes, len(text.data), text.place(sizes.start()))
+        raise text.error(sizes.end(), "an adjacency matrix must be square")
+    require_declarable(n_nodes, len(text.data), text.place(sizes.end()))
+    valued = kind.field != "pattern"
+    if sparse and not kind.field:
+        valued = any(len(row.fields) > 2 for row in sample_rows(text, Dialect(), sizes.end())[0])
+    ends, values = _entries(content, sizes.end(), n_nodes, sparse, valued)
+    symmetry = kind.symmetry or "general"
     stored = {"general": n_nodes**2, "skew-symmetric": n_nodes * (n_nodes - 1) // 2}
     declared = int(sizes[3]) if sparse else stored.get(symmetry, n_nodes * (n_nodes + 1) // 2)
-    body = _checked_body(
-        text, sizes.end(), [_INDEX] * 2 * sparse + [rb"\+?" + _REAL] * (field != "pattern")
-    )
-    if (found := body.count(b"\n")) != declared:
+    if (found := len(ends[0] if sparse else values)) != declared:
         raise text.error(
-            sizes.start(),
+            sizes.end(),
             f"{declared:,} entries are declared, but there are {found:,}; is the file cut off?",
         )
-
-    symmetry = symmetry.replace("hermitian", "symmetric")
-    kind = f"{storage} {'pattern' if field == 'pattern' else 'real'} {symmetry}"
-    head = f"%%MatrixMarket matrix {kind}\n".encode() + sizes[0].strip() + b"\n"
-    rows, columns, values = (
-        _entries(text, sizes.end(), head + body) if found else np.zeros((3, 0), int)
-    )
-    weighted = (field != "pattern" or symmetry == "skew-symmetric") and options.weight is not False
-    if symmetry != "general":
-        options = Options(threads=options.threads)
-    labels = Labels(np.arange(1, n_nodes + 1))
+    rows, columns = ends if sparse else _dense_places(n_nodes, symmetry)
+    triangular = found >= _TELLING_ENTRIES and bool((rows >= columns).all())
+    if not kind.symmetry and triangular and options.directed is None:
+        warn(
+            f"{text.name} does not say whether it is symmetric, and holds only its lower half; "
+            f"if its edges are undirected, pass {option('directed', False)}"
+        )
+    if valued and not (given := values != 0).all():
+        rows, columns, values = rows[given], columns[given], values[given]
+    edges = Edges(rows, columns, values if valued else None, symmetry == "symmetric")
+    if symmetry == "skew-symmetric" and not options.directed:
+        values, back = values if valued else np.ones(len(rows)), rows != columns
+        edges = Edges(
+            np.append(rows, columns[back]),
+            np.append(columns, rows[back]),
+            np.append(values, -values[back]),
+        )
+        options = replace(options, directed=None)
     return assemble(
-        labels,
-        Edges(rows, columns, values if weighted else None),
-        options,
-        f"{storage} {field} {symmetry}",
+        numbered_nodes(n_nodes), edges, options, " ".join(filter(None, kind)) or "no banner"
     )
 
 
-def write(graph: Graph, stream: IO[bytes]) -> None:
-    """Parallel edges stay separate entries."""
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
+    """Parallel edges stay separate entries, and an undirected graph is the lower half."""
+    edges = listed_edges(graph)
+    if not graph.directed:
+        edges = edges._replace(sources=edges.targets, targets=edges.sources)
     field = "pattern" if graph.weights is None else "real"
-    sizes = f"{graph.n_nodes} {graph.n_nodes} {graph.n_edges}"
-    stream.write(f"%%MatrixMarket matrix coordinate {field} general\n{sizes}\n".encode())
-    write_numbered(graph, stream)
+    symmetry = "general" if graph.directed else "symmetric"
+    sizes = f"{graph.n_nodes} {graph.n_nodes} {len(edges.sources)}"
+    stream.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{sizes}\n".encode())
+    write_numbered(edges, stream)
 
 
-def _checked_body(text: Text, begin: int, fields: list[bytes]) -> bytes:
-    """The entries, one on each line, without blank lines and comments."""
-    entry = rb"[ \t]*+" + rb"[ \t]++".join(fields) + rb"[ \t]*+\n"
-    entries = re.compile(b"(?:" + entry + b"){0," + _LINES_PER_STEP + b"}+")
-    filler = re.compile(rb"(?:[ \t]*+(?:%[^\n]*+)?\n)*+")
-    parts = []
-    while begin < len(text.data):
-        good = entries.match(text.data, begin)
-        skipped = good and filler.match(text.data, good.end())
-        if not good or not skipped or skipped.end() == begin:
+def _banner(content: Content) -> tuple[_Kind, int]:
+    """What it says, and where it ends."""
+    text = content.text
+    if not (mark := MARK.match(text.data)):
+        # The first word of the banner may be what is damaged.
+        mark = re.match(rb"\s*[%#][^\r\n]*?\b((?:coordinate|array)\s[^\r\n]*)", text.data, re.I)
+    if not mark:
+        return _Kind(), 0
+    start = mark.start(1) if mark[1] is not None else mark.end()
+    line, found = text.line(start), dict[str, str]()
+    for word in line.lower().split():
+        meanings = [
+            (name, meaning)
+            for name, words in _WORDS.items()
+            for prefix, meaning in words.items()
+            if word.startswith(prefix)
+        ]
+        if not meanings and word != "matrix":
             raise text.error(
-                begin, f"an entry of this matrix must be {len(fields)} plain number(s)"
+                start,
+                "expected '%%MatrixMarket matrix', then coordinate or array, pattern, integer or "
+                "real, and general, symmetric or skew-symmetric",
             )
-        parts.append(good[0])
-        begin = skipped.end()
-    return re.sub(rb"(?<![eE])\+", b"", body) if b"+" in (body := b"".join(parts)) else body
+        found.update(meanings)
+    return _Kind(**found), start + len(line.encode())
 
 
-def _entries(text: Text, begin: int, clean: bytes) -> tuple[Any, Any, Any]:
-    from scipy import io as scipy_io
-    from scipy import sparse
+def _entries(
+    content: Content, begin: int, n_nodes: int, sparse: bool, valued: bool
+) -> tuple[list[Any], Any]:
+    text, width = content.text, 2 * sparse + valued
+    parts: list[list[Any]] = [[], []]
+    numbers = cells.Numbers("the entry")
+    for block in scan(text, Dialect(), range(width), begin=begin, threads=content.options.threads):
+        good, last = block.widths == width, block.columns[width - 1]
+        if not isinstance(last, np.ndarray):
+            good &= ~cells.matches(last, ",")
+        cells.require(
+            good, block.error, lambda _: f"an entry of this matrix must be {width} plain number(s)"
+        )
+        for position in range(2 * sparse):
+            nodes = cells.whole_numbers(block.columns[position], "the index", block.error)
+            parts[position].append(cells.node_indices(nodes, n_nodes, block.error))
+        if valued:
+            numbers.add(last, block.error)
+    return [cells.joined(part, np.uint32) for part in parts], numbers.finish()
 
-    try:
-        matrix = sparse.coo_array(scipy_io.mmread(io.BytesIO(clean)))
-    except (ValueError, OverflowError) as error:
-        if not (line := re.match(r"Line (\d+): (.*)", str(error))):
-            raise InputError(f"{text.name}: {error}") from None
-        entries = re.compile(rb"^[ \t]*[-+.\d]", re.M).finditer(text.data, begin)
-        entry = next(islice(entries, max(int(line[1]) - 3, 0), None), None)
-        raise text.error(entry.start() if entry else begin, line[2].lower().rstrip(".")) from None
-    return matrix.row, matrix.col, matrix.data
+
+def _dense_places(n_nodes: int, symmetry: str) -> tuple[Any, Any]:
+    """An array goes column by column, and if it is symmetric only from the diagonal down."""
+    if symmetry == "general":
+        columns, rows = np.divmod(np.arange(n_nodes**2), max(n_nodes, 1))
+    else:
+        columns, rows = np.triu_indices(n_nodes, int(symmetry == "skew-symmetric"))
+    return rows, columns

@@ -2,25 +2,43 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import IO, NamedTuple
 
 import numpy as np
 
-from dcmrank._files.assemble import Edges, Nodes, Reading, assemble, best_labels, require_declarable
+from dcmrank._files.assemble import (
+    Nodes,
+    Reading,
+    assemble,
+    best_labels,
+    numbered_nodes,
+    require_declarable,
+)
+from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import Block, Dialect, scan
-from dcmrank._files.formats.edge_list import write_numbered
 from dcmrank._files.formats.entities import escape, unescape
+from dcmrank._files.formats.tabular import write_numbered
+from dcmrank._files.formats.writing import label_texts
 from dcmrank._files.options import Options
 from dcmrank._files.text import Text
+from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
-from dcmrank._graphs.labels import Labels
+from dcmrank._graphs.values import Values
 
-MARK = re.compile(rb"(?:\s++|[%#][^\r\n]*+|/\*[^\r\n]*+)*+\*(?:vertices|network)\b", re.I)
+# After comments, or after a title of a few lines.
+MARK = re.compile(
+    rb"(?:\s++|[%#][^\r\n]*+|/\*[^\r\n]*+)*+(?:\*(?:vertices|network)\b"
+    rb"|(?:[^\r\n]{0,4096}+[\r\n]++){1,30}?[ \t]*+\*vertices[ \t]++\d[\d \t]*+(?![^\r\n%]))",
+    re.I,
+)
 _SECTION = re.compile(rb"\*([A-Za-z]+)([^\r\n]*)")
 _COUNTS = re.compile(r"\s*(\d{1,18})(?:\s+(\d{1,18}))?\s*(%.*)?", re.A)
 # A project file goes on with data on the nodes, each under a *Vertices of its own.
 _NODE_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_REMARKS = ("description", "date", "title", "author", "source", "comment")
 # After the ends of a line may come its weight, or at once a drawing parameter or a time span.
 _NOT_A_WEIGHT = r"(?i)^(\[.*|[wcpsalh]|ap|l[prc]|lphi|la|fos|font|[hak][12])?$"
 
@@ -33,10 +51,10 @@ class _Section(NamedTuple):
     end: int
 
 
-def read(text: Text, options: Options) -> Reading:
+def read(content: Content) -> Reading:
     """Edges count both ways, and arcs one way."""
-    options.refuse("a Pajek file", "source", "target", "weight", "where", "header", "delimiter")
-    sections = _network_sections(text)
+    text, options = content.text, content.options
+    sections, node_data = _sections(text)
     counts = _COUNTS.fullmatch(sections[0].arguments) if sections else None
     if not counts or sections[0].name != "vertices":
         raise text.error(
@@ -44,7 +62,7 @@ def read(text: Text, options: Options) -> Reading:
         )
     require_declarable(int(counts[1]), len(text.data), text.place(sections[0].offset))
     reader = _Reader(text, options, int(counts[1]), int(counts[2] or 0))
-    labels = reader.labels(sections[0])
+    nodes = reader.labels(sections[0]).having(reader.attributes(node_data))
     parts = [Edges(np.zeros(0, np.uint32), np.zeros(0, np.uint32))]
     for section in sections[1:]:
         if section.name in ("arcs", "edges"):
@@ -66,18 +84,23 @@ def read(text: Text, options: Options) -> Reading:
         weights,
         np.repeat([part.undirected for part in parts], [len(part.sources) for part in parts]),
     )
-    return assemble(labels, edges, options)
+    if not len(edges.sources):
+        edges = edges._replace(undirected=all(p.undirected for p in parts[1:] or parts))
+    return assemble(nodes, edges, options)
 
 
-def write(graph: Graph, names: list[str], stream: IO[bytes]) -> None:
-    """All edges are arcs."""
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
+    """Arcs, or for an undirected graph edges."""
+    names = enumerate(label_texts(graph), start=1)
     stream.write(f"*Vertices {graph.n_nodes}\n".encode())
-    stream.writelines(f'{i} "{escape(name)}"\n'.encode() for i, name in enumerate(names, start=1))
-    stream.write(b"*Arcs\n")
-    write_numbered(graph, stream)
+    stream.writelines(f'{number} "{escape(name)}"\n'.encode() for number, name in names)
+    stream.write(b"*Arcs\n" if graph.directed else b"*Edges\n")
+    write_numbered(listed_edges(graph), stream)
 
 
-def _network_sections(text: Text) -> list[_Section]:
+def _sections(text: Text) -> tuple[list[_Section], list[_Section]]:
+    """Those of the network, and those with data on its nodes."""
+
     def opens_line(offset: int) -> bool:
         before = text.data[max(offset - 200, 0) : offset].rstrip(b" \t")
         return not before or before.endswith((b"\n", b"\r"))
@@ -85,6 +108,7 @@ def _network_sections(text: Text) -> list[_Section]:
     marks = [mark for mark in _SECTION.finditer(text.data) if opens_line(mark.start())]
     ends = [mark.start() for mark in marks[1:]] + [len(text.data)]
     sections: list[_Section] = []
+    node_data: list[_Section] = []
     in_network = True
     for mark, end in zip(marks, ends, strict=False):
         name = mark[1].decode().lower()
@@ -93,9 +117,12 @@ def _network_sections(text: Text) -> list[_Section]:
                 mark.start(), "a second network begins here; save each in a file of its own"
             )
         in_network = name == "network" or (in_network and name not in _NODE_DATA)
-        if in_network and name != "network":
-            sections.append(_Section(name, mark[2].decode(), mark.start(), mark.end(), end))
-    return sections
+        section = _Section(name, mark[2].decode(), mark.start(), mark.end(), end)
+        if not in_network:
+            node_data.append(section)
+        elif name not in ("network", *_REMARKS):
+            sections.append(section)
+    return sections, node_data
 
 
 class _Reader:
@@ -115,9 +142,22 @@ class _Reader:
                     raise block.error(row, "a quote is opened and not closed")
                 names[node] = unescape(name)
         if not any(names.values()):
-            return Nodes(Labels(np.arange(1, self.n_nodes + 1)))
+            return numbered_nodes(self.n_nodes)
+        place = self.text.place(section.offset)
+        require_declarable(self.n_nodes, len(self.text.data), place, labelled=True)
         nodes = range(self.n_nodes)
         return best_labels([names.get(node) for node in nodes], [str(node + 1) for node in nodes])
+
+    def attributes(self, sections: list[_Section]) -> dict[str, Values]:
+        """The partitions and vectors of a project file that have a value for each node."""
+        found = {}
+        for title, body in pairwise(sections):
+            if title.name in ("partition", "vector") and body.name == "vertices":
+                values = cells.concatenated([one.columns[0] for one in self._blocks(body, [])])
+                name = re.sub(r"(?i)\.(clu|vec)$", "", title.arguments.strip().strip('"'))
+                if len(values) == self.n_nodes:
+                    found[name or title.name] = cells.typed(values)
+        return found
 
     def pairs(self, section: _Section) -> Edges:
         ends: tuple[list[cells.Cells], ...] = [], []
@@ -136,7 +176,9 @@ class _Reader:
 
     def lists(self, section: _Section) -> Iterator[Edges]:
         for block in self._blocks(section, []):
-            nodes, heads = self._nodes(block.columns[0], block.field_error), block.heads()
+            # Pajek marks a line that it draws dotted by a minus sign.
+            numbers = np.abs(cells.whole_numbers(block.columns[0], "the vertex", block.field_error))
+            nodes, heads = self._nodes(numbers, block.field_error), block.heads()
             sources = np.repeat(nodes[heads], block.widths.astype(np.int64) - 1)
             yield Edges(sources, np.delete(nodes, heads), None, section.name == "edgeslist")
 

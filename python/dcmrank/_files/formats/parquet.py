@@ -1,72 +1,207 @@
 """Parquet, through Arrow: a table with one edge on each row, whose labels keep their type."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.checks import Floats
+from dcmrank._base.errors import InputError, LimitError, warn
 from dcmrank._base.resources import require_memory
-from dcmrank._base.words import shown
-from dcmrank._files.assemble import Edges, Reading, assemble
-from dcmrank._files.edge_columns import UNDIRECTED, choose_columns, require_match
-from dcmrank._files.options import Options
+from dcmrank._base.words import counted, shown
+from dcmrank._files.assemble import Reading, assemble
+from dcmrank._files.content import Content
+from dcmrank._files.delimited.cells import Cells
+from dcmrank._files.filters import filter_whole, filtered_columns
+from dcmrank._files.formats.doubts import KEEP_LINKS
+from dcmrank._files.packing import FREE_EXPANSION
 from dcmrank._files.source import Source
+from dcmrank._graphs.column_names import find_weight
+from dcmrank._graphs.columns import choose_columns
+from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.edge_types import EdgeTypes, as_arrow_text
 from dcmrank._graphs.edges import as_weights
-from dcmrank._graphs.labels import encode_labels
+from dcmrank._graphs.export import UNDIRECTED_MARK
+from dcmrank._graphs.tables import Table, labelled_matrix, stored_index, table_ends
 
-MARK = b"PAR1"
+_BYTES_PER_VALUE = 8
 
 
-def read(source: Source, options: Options) -> Reading:
-    """Only the columns that are used are unpacked."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-    from pyarrow import parquet
+class _File:
+    """Unpacks a column when it is asked for, after a look at how large it will be."""
 
-    options.refuse("a Parquet file", "header", "delimiter", "encoding")
+    def __init__(self, source: Source) -> None:
+        import pyarrow as pa
+        from pyarrow import parquet
 
-    def as_text(column: Any) -> Any:
-        return column.cast(pa.string()).fill_null("")
-
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(pa.py_buffer(source.data)))
-        names, n_rows = file.schema_arrow.names, file.metadata.num_rows
-        columns = choose_columns(source.name, names, len(names), options)
-        if columns.used[-1] >= len(names):
-            raise InputError(
-                f"{source.name} needs a source and a target column, not {shown(names)}"
+        self._source, self._buffer = source, pa.py_buffer(source.data)
+        with self._reading():
+            self._file = parquet.ParquetFile(pa.BufferReader(self._buffer))
+            self.schema, self._metadata = self._file.schema_arrow, self._file.metadata
+            paths = [self._file.schema.column(at).path for at in range(self._metadata.num_columns)]
+            self.table = Table(
+                self.schema.names,
+                cache(self._column),
+                self._metadata.num_rows,
+                stored_index(self.schema),
             )
-        require_memory(
-            16 * len(columns.used) * n_rows, f"reading {n_rows:,} rows", "use a part of the file"
+        self._leaves = {path: leaf for leaf, path in enumerate(paths)}
+
+    def is_flat(self, position: int) -> bool:
+        """Whether a column holds single values, and not lists or records."""
+        return (
+            not self.schema.types[position].num_fields
+            and self.schema.names[position] in self._leaves
         )
-        table = file.read([names[position] for position in columns.used])
-        table.validate(full=True)
-        for position, value in columns.where.items():
-            table = table.filter(pc.equal(as_text(table[names[position]]), value))
-        undirected: Any = False
-        if columns.direction is not None:
-            undirected = pc.match_substring_regex(
-                as_text(table[names[columns.direction]]), UNDIRECTED
-            ).to_numpy()
-    except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
-        raise InputError(
-            f"{source.name} is cut off, damaged or not Parquet ({shown(str(error))})"
-        ) from None
-    require_match(source.name, options, n_rows, table.num_rows)
+
+    def text(self, position: int) -> Cells:
+        """A column as strings."""
+        if (texts := as_arrow_text(self.table.column(position))) is None:
+            name = shown(self.schema.names[position])
+            raise InputError(f"{self._source.name}: the column {name} cannot be read as text")
+        return texts.combine_chunks()
+
+    def _column(self, position: int) -> Any:
+        import pyarrow as pa
+
+        file, name = self._source.name, self.schema.names[position]
+        if not self.is_flat(position) or self.schema.names.count(name) > 1:
+            raise InputError(f"{file}: {shown(name)} must name one column of single values")
+        with self._reading():
+            leaf, groups = self._leaves[name], range(self._metadata.num_row_groups)
+            chunks = [self._metadata.row_group(group).column(leaf) for group in groups]
+            n_values = max(self._metadata.num_rows, sum(chunk.num_values for chunk in chunks))
+            width = max(_BYTES_PER_VALUE, self._file.schema.column(leaf).length or 0)
+            self._spend(max(width * n_values, sum(one.total_uncompressed_size for one in chunks)))
+            if self._file.schema.column(leaf).physical_type == "BYTE_ARRAY":
+                self._spend_on_strings(name, chunks)
+            column = self._file.read([name]).column(0)
+            column.validate(full=True)
+        if pa.types.is_string_view(column.type):
+            return pa.chunked_array([column.to_pylist()], pa.large_string())
+        return column
+
+    def _spend_on_strings(self, name: str, chunks: list[Any]) -> None:
+        """A dictionary, or a prefix that rows share, lets a few bytes repeat one long string."""
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        longest = max((chunk.total_uncompressed_size for chunk in chunks), default=0)
+        if longest * self._metadata.num_rows < FREE_EXPANSION // 16:
+            return
+        if any(coding.startswith("DELTA") for chunk in chunks for coding in chunk.encodings):
+            for batch in self._file.iter_batches(FREE_EXPANSION // longest + 1, columns=[name]):
+                self._spend(batch.nbytes)
+            return
+        file = parquet.ParquetFile(pa.BufferReader(self._buffer), read_dictionary=[name])
+        for group in range(len(chunks)):
+            for part in file.read_row_group(group, [name]).column(0).chunks:
+                if not pa.types.is_dictionary(part.type):
+                    self._spend(part.nbytes)
+                    continue
+                lengths = pa.compute.binary_length(part.dictionary.cast(pa.large_binary()))
+                self._spend(pa.compute.sum(lengths.take(part.indices)).as_py() or 0)
+
+    def _spend(self, size: int) -> None:
+        self._source.budget.spend(self._source.name, size)
+        require_memory(2 * size, f"reading {self._source.name}", "use a part of the file")
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        import pyarrow as pa
+        import pyarrow.compute
+
+        name = self._source.name
+        try:
+            yield
+        except pa.ArrowMemoryError:
+            raise LimitError(f"{name} is over the limit of memory; use a part of it") from None
+        except pa.ArrowNotImplementedError as error:
+            raise InputError(f"{name} uses what this pyarrow cannot read ({error})") from None
+        except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
+            raise InputError(
+                f"{name} is cut off, damaged or not Parquet ({shown(str(error))})"
+            ) from None
+
+
+def is_parquet(source: Source) -> bool:
+    """Text may begin with the same four letters."""
+    return source.data.startswith(b"PAR1") and b"\0" in source.data[:4096]
+
+
+def is_marked(content: Content) -> bool:
+    """`is_parquet`, for the registry."""
+    return is_parquet(content.source)
+
+
+def read_as_text(source: Source) -> tuple[list[str], list[Cells]]:
+    """The names and the cells of all plain columns, with the index of a data frame first."""
+    file = _File(source)
+    order = dict.fromkeys([*file.table.levels, *range(len(file.table.names))])
+    if not (flat := list(filter(file.is_flat, order))):
+        raise InputError(f"{source.name} has no column of single values")
+    return [file.schema.names[at] for at in flat], list(map(file.text, flat))
+
+
+def read(content: Content) -> Reading:
+    """Only the columns that are used are unpacked."""
+    name, options, file = content.name, content.options, _File(content.source)
+    table = file.table
+    plain = (
+        not options.names_ends
+        and not options.where
+        and all(map(file.is_flat, range(len(table.names))))
+    )
+    if plain and table.names and (matrix := labelled_matrix(table, name)):
+        return assemble(*matrix, options, "adjacency matrix")
+    if not table.names:
+        raise InputError(f"{name} is empty: it has no columns")
+    columns = choose_columns(table.header(name), options.source, options.target, options.weight)
+    columns.warn_if_guessed()
+    weight = find_weight(table.names) if columns.weight is None else columns.weight
+    tested, kept = filtered_columns(options.where, columns, weight), None
+    if tested:
+        kept = filter_whole(
+            name,
+            options.where,
+            list(map(file.text, tested)),
+            lambda row, problem: InputError(f"{name}, row {row + 1}: {problem}"),
+        )
+
+    def column(position: int) -> Any:
+        return table.column(position) if kept is None else table.column(position).take(kept)
+
+    types = EdgeTypes()
+    if columns.kind is not None and file.is_flat(columns.kind):
+        if texts := as_arrow_text(column(columns.kind)):
+            types.add(texts)
+        if columns.kind not in tested:
+            types.warn_of_resources(name, KEEP_LINKS)
     try:
-        labels, sources, targets = encode_labels(
-            table[names[columns.source]], table[names[columns.target]], options.threads
-        )
-        weights = None
-        if columns.weight is not None:
-            weights = as_weights(table[names[columns.weight]], lambda edge: f"edge {edge}")
-        return assemble(
-            labels,
-            Edges(sources, targets, weights, np.asarray(undirected)),
-            options,
-            columns.details,
-        )
-    except LimitError:
-        raise
+        labels, sources, targets = table_ends(column, columns, options.threads)
+        weights = None if columns.weight is None else _weights(name, column(columns.weight))
+        mirrored = UNDIRECTED_MARK.encode() in (file.schema.metadata or {})
+        edges = Edges(sources, targets, weights, types.undirected(), mirrored)
+        return assemble(labels, edges, options, columns.details)
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
+        if isinstance(error, LimitError) or str(error).startswith(name):
+            raise
+        raise InputError(f"{name}: {error}") from None
+
+
+def _weights(name: str, column: Any) -> Floats | None:
+    """A null is a missing weight, which is 1."""
+    if column.null_count == len(column):
+        return None
+    given = np.asarray(column.is_valid())
+    weights = np.ones(len(column))
+    rows = np.flatnonzero(given)
+    weights[rows] = as_weights(column.drop_null(), lambda edge: f"edge {rows[edge]}")
+    if column.null_count:
+        warn(
+            f"{name}, row {int(given.argmin()) + 1}: this row has no weight; weight 1 was used for "
+            f"{counted(column.null_count, 'such row')}"
+        )
+    return weights

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from dcmrank._base.errors import InputError, warn
+from dcmrank._files.formats.tabular import MIRRORED
 
 _KONECT = re.compile(r"%+\s*(sym|asym|bip)\s+(\w+)\b", re.I)
 _KONECT_COUNTS = re.compile(r"%+\s*(\d{1,18})\s+(\d{1,18})(?:\s+(\d{1,18}))?\s*$", re.A)
@@ -18,6 +19,7 @@ class Preamble:
 
     style: str = ""
     undirected: bool = False
+    mirrored: bool = False
     bipartite: bool = False
     weighted: bool = False
     n_nodes: int | None = None
@@ -47,13 +49,18 @@ def read_preamble(file: str, comments: list[str]) -> Preamble:
                 f"{file} lists additions and removals of edges; keep those of one moment"
             )
         found = Preamble(
-            "KONECT", shape != "asym", shape == "bip", bool(_WEIGHTED.fullmatch(weights))
+            "KONECT",
+            undirected=shape != "asym",
+            bipartite=shape == "bip",
+            weighted=bool(_WEIGHTED.fullmatch(weights)),
         )
         if comments[1:] and (counts := _KONECT_COUNTS.match(comments[1])):
             found.n_rows = int(counts[1])
             found.n_nodes = None if found.bipartite else max(int(counts[2]), int(counts[3] or 0))
         return found
-    found = Preamble(undirected=any(map(_UNDIRECTED.match, comments)))
+    found = Preamble(
+        undirected=any(map(_UNDIRECTED.match, comments)), mirrored=MIRRORED in comments
+    )
     for counts in filter(None, map(_SNAP_COUNTS.match, comments)):
         found.style, found.n_nodes, found.n_rows = "SNAP", int(counts[1]), int(counts[2])
     return found

@@ -1,119 +1,197 @@
-"""Nodes and edges with attributes, as GML and GraphML both have them."""
+"""Nodes and edges as records with named fields, as GraphML, GML, GEXF, JSON and DOT have them."""
 
-import math
-from array import array
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dcmrank._base.errors import InputError, warn
-from dcmrank._base.words import listed, shown
-from dcmrank._files.assemble import Edges, Reading, assemble, best_labels
-from dcmrank._files.delimited.cells import from_texts, is_number, typed
-from dcmrank._files.edge_columns import require_match
-from dcmrank._files.options import Options, option
-from dcmrank._files.text import Text
+from dcmrank._base.checks import Floats
+from dcmrank._base.errors import InputError, LimitError, warn
+from dcmrank._base.words import listed, option, shown
+from dcmrank._files.assemble import Nodes, Reading, assemble, best_labels, number_labels
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.cells import Blame, Cells, Mask
+from dcmrank._files.filters import filter_whole, is_on_weight
+from dcmrank._graphs.directions import Edges
 
-MAX_NESTING = 200
+Fields = dict[str, Callable[[], Cells]]
+"""Columns that are made when they are asked for. A record that lacks the field has ""."""
+
+# Attributes are dense, so a few nodes with names of their own would each fill a column.
+FREE_ATTRIBUTE_CELLS = 10**7
 
 
+@dataclass
 class Records:
-    """Collects a file's records. Attribute names are in lower case; an offset finds the line."""
+    """The nodes or the edges of a file."""
 
-    def __init__(self, text: Text, options: Options) -> None:
-        options.refuse("GML or GraphML", "source", "target", "header", "delimiter")
-        if type(options.weight) is int:
-            raise InputError(
-                f"{option('weight')} must name an attribute of the edges in {text.name}"
-            )
-        self._text, self._options = text, options
-        self._weight = options.weight.casefold() if isinstance(options.weight, str) else "weight"
-        self._where = {str(key).casefold(): value for key, value in options.where.items()}
-        self._numbers: dict[str, int] = {}
-        self._names: dict[str, str | None] = {}
-        self._first_use: dict[str, int] = {}
-        self._ends, self._weights, self._undirected = array("I"), array("d"), array("b")
-        self._attributes: set[str] = set()
-        self._n_edges = 0
-        self._nodes: list[Mapping[str, str]] = []
+    count: int
+    fields: Fields
+    blame: Blame
+    textual: Collection[str] = ()
+    """The fields that are declared to be text, even if it looks like numbers."""
 
-    def add_node(self, id_: str | None, attributes: Mapping[str, str], offset: int) -> None:
-        """Its label or name will stand for it, if all are unique."""
-        if id_ is None or id_ in self._names:
-            raise self._text.error(
-                offset,
-                "the node has no id" if id_ is None else f"the id {shown(id_)} is used twice",
-            )
-        self._nodes.append(attributes)
-        self._names[id_] = attributes.get("label") or attributes.get("name")
+    def key(self, wanted: str) -> str | None:
+        """The field of exactly this name or, only if there is none, in another letter case."""
+        alike = (name for name in self.fields if name.casefold() == wanted.casefold())
+        return wanted if wanted in self.fields else next(alike, None)
 
-    def add_edge(
-        self,
-        source: str | None,
-        target: str | None,
-        attributes: Mapping[str, str],
-        undirected: bool | None,
-        offset: int,
-    ) -> None:
-        """Its nodes may be declared later, and so may its direction if that is None."""
-        if source is None or target is None:
-            raise self._text.error(offset, "the edge needs a source and a target")
-        self._n_edges += 1
-        self._attributes.update(attributes)
-        if any(attributes.get(key) != value for key, value in self._where.items()):
-            return
-        for end in (source, target):
-            self._ends.append(self._numbers.setdefault(end, len(self._numbers)))
-            self._first_use.setdefault(end, offset)
-        self._undirected.append(-1 if undirected is None else undirected)
-        if self._options.weight is not False:
-            self._weights.append(self._as_weight(attributes.get(self._weight, "1").strip(), offset))
+    def get(self, wanted: str) -> Cells:
+        """A column, which is all blank if no record has the field."""
+        key = self.key(wanted)
+        return scatter(self.count, [], np.zeros(0, int)) if key is None else self.fields[key]()
 
-    def finish(self, undirected_by_default: bool = False) -> Reading:
-        """Nodes keep the order in which they were declared."""
-        name, wanted = self._text.name, self._options.weight
-        places = {id_: place for place, id_ in enumerate(self._names)}
-        for id_, offset in self._first_use.items():
-            if id_ not in places:
-                raise self._text.error(offset, f"no node with the id {shown(id_)} is declared")
-        require_match(name, self._options, self._n_edges, len(self._undirected))
-        weighted = wanted is not False and self._weight in self._attributes
-        if wanted and self._n_edges and not weighted:
-            raise InputError(
-                f"no edge of {name} has the attribute {shown(self._weight)}; they have "
-                f"{listed(sorted(self._attributes)) or 'none'}"
-            )
-        if wanted is None and not weighted and "value" in self._attributes:
-            warn(
-                f"{name}: the edges' attribute 'value' is not used; if it holds weights, pass "
-                f"{option('weight', 'value')}"
-            )
-        ends = np.array([places[id_] for id_ in self._numbers], np.uint32)[
-            np.array(self._ends, np.intp)
-        ]
-        weights = np.array(self._weights) if weighted else None
-        stated = np.array(self._undirected)
-        edges = Edges(
-            ends[::2], ends[1::2], weights, np.where(stated < 0, undirected_by_default, stated > 0)
+    def pop(self, wanted: str) -> Cells:
+        """Like `get`, for a field that is structure and not an attribute."""
+        column = self.get(wanted)
+        self.fields.pop(self.key(wanted) or "", None)
+        return column
+
+
+def scatter(count: int, rows: Any, values: Cells, default: str = "") -> Cells:
+    """A column with these values in these rows, of which the last wins."""
+    places = np.full(count, len(values))
+    places[rows] = np.arange(len(values))
+    if (places == len(values)).any():
+        values = cells.concatenated([values, cells.from_texts([default])])
+    return values.take(places)
+
+
+def either(first: Cells, second: Cells) -> Cells:
+    """The first cell of each pair, unless it is blank."""
+    blank = cells.equals(first, "")
+    if blank.all() or not blank.any():
+        return second if blank.any() else first
+    both = cells.concatenated([first, second])
+    return both.take(np.arange(len(first)) + len(first) * blank)
+
+
+def from_dicts(
+    records: Sequence[Mapping[str, Any]], blame: Blame, spell: Callable[[Any], str] = str
+) -> Records:
+    """From a dict for each record. `spell` gives the text of a value."""
+
+    def column(name: str) -> Cells:
+        return cells.from_texts(spell(one[name]) if name in one else "" for one in records)
+
+    names = dict.fromkeys(name for record in records for name in record)
+    return Records(len(records), {name: partial(column, name) for name in names}, blame)
+
+
+def assemble_records(
+    content: Content,
+    nodes: Records,
+    ids: Cells,
+    edges: Records,
+    ends: tuple[Cells, Cells],
+    undirected: Mask | bool,
+) -> Reading:
+    """Nodes keep the order in which they were declared. The ends of edges are their ids."""
+    options = content.options
+    cells.require(~cells.equals(ids, ""), nodes.blame, lambda _: "the node has no id")
+    complete = ~cells.equals(ends[0], "") & ~cells.equals(ends[1], "")
+    cells.require(complete, edges.blame, lambda _: "the edge needs a source and a target")
+    weight = _weight_field(content, edges)
+    kept = _matching(content, edges, weight)
+
+    def blame(index: int, problem: str) -> InputError:
+        return edges.blame(int(kept[index]), problem)
+
+    if options.where:
+        ends = ends[0].take(kept), ends[1].take(kept)
+        undirected = undirected if isinstance(undirected, bool) else undirected[kept]
+    sources, targets = _resolve(ids, nodes.blame, ends, blame, options.threads)
+    weights = None
+    if weight is not None and options.weight is not False:
+        weights = _weights(edges.get(weight).take(kept), blame)
+    found = Edges(sources, targets, weights, undirected)
+    return assemble(_named(content, nodes, ids), found, options)
+
+
+def _weight_field(content: Content, edges: Records) -> str | None:
+    wanted = content.options.weight
+    if type(wanted) is int:
+        raise InputError(
+            f"{option('weight')} must name an attribute of the edges in {content.name}"
         )
-        nodes = best_labels(list(self._names.values()), list(self._names))
-        attributes = {
-            key: typed(from_texts(node.get(key, "") for node in self._nodes))
-            for key in dict.fromkeys(key for node in self._nodes for key in node)
-            if key not in ("id", "label")
-        }
-        nodes = nodes._replace(attributes={**nodes.attributes, **attributes})
-        return assemble(nodes, edges, self._options)
-
-    def _as_weight(self, value: str, offset: int) -> float:
-        if (
-            is_number(value)
-            and not set(value) & set(",dD")
-            and math.isfinite(weight := float(value))
-        ):
-            return weight
-        raise self._text.error(
-            offset,
-            f"the weight {shown(value)} is not a finite number; mend it, or pass "
-            f"{option('weight', False)}",
+    name = wanted if isinstance(wanted, str) else "weight"
+    key = edges.key(name)
+    if wanted and edges.count and key is None:
+        raise _no_such_field(content, edges, name)
+    if wanted is None and key is None and edges.key("value"):
+        warn(
+            f"{content.name}: the edges' attribute 'value' is not used; if it holds weights, pass "
+            f"{option('weight', 'value')}"
         )
+    return key
+
+
+def _matching(content: Content, edges: Records, weight: str | None) -> NDArray[Any]:
+    if not content.options.where or not edges.count:
+        return np.arange(edges.count)
+    columns = []
+    for condition in content.options.where:
+        key = edges.key(str(condition.column)) or (weight if is_on_weight(condition) else None)
+        if key is None:
+            raise _no_such_field(content, edges, condition.column)
+        column = edges.get(key)
+        columns.append(cells.fill(column, cells.equals(column, "") & (key == weight), "1"))
+    return np.asarray(filter_whole(content.name, content.options.where, columns, edges.blame))
+
+
+def _no_such_field(content: Content, edges: Records, name: object) -> InputError:
+    return InputError(
+        f"no edge of {content.name} has the attribute {shown(name)}; they have "
+        f"{listed(sorted(edges.fields)) or 'none'}"
+    )
+
+
+def _resolve(
+    ids: Cells, node_blame: Blame, ends: tuple[Cells, Cells], edge_blame: Blame, threads: int
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    labels, sources, targets, declared = number_labels([ends[0]], [ends[1]], [ids], threads)
+    order, places = np.arange(len(declared), dtype=np.int32), np.full(len(labels), -1, np.int32)
+    places[declared[::-1]] = order[::-1]
+    cells.require(
+        places[declared] == order,
+        node_blame,
+        lambda node: f"the id {shown(cells.cell(ids, node))} is used twice",
+    )
+    sources, targets = places[sources], places[targets]
+
+    def undeclared(edge: int) -> str:
+        id_ = cells.cell(ends[int(sources[edge] >= 0)], edge)
+        return f"no node with the id {shown(id_)} is declared"
+
+    cells.require((sources >= 0) & (targets >= 0), edge_blame, undeclared)
+    return sources, targets
+
+
+def _weights(column: Cells, blame: Blame) -> Floats | None:
+    blank = cells.equals(column, "")
+    numbers = cells.Numbers("the weight", advice=f"; mend it, or pass {option('weight', False)}")
+    numbers.add(cells.fill(column, blank, "1"), blame)
+    return None if blank.all() else numbers.finish()
+
+
+def _named(content: Content, nodes: Records, ids: Cells) -> Nodes:
+    """A node's label or name stands for it, if all are unique."""
+    if nodes.count * len(nodes.fields) > max(FREE_ATTRIBUTE_CELLS, len(content.text.data)):
+        raise LimitError(
+            f"{content.name}: {len(nodes.fields):,} attributes of {nodes.count:,} nodes are over "
+            f"the limit of {FREE_ATTRIBUTE_CELLS:,} values for a file of this size"
+        )
+    has_label = nodes.key("label") is not None
+    names = either(nodes.pop("label"), nodes.get("name"))
+    found = best_labels(cells.as_text(names).to_pylist(), cells.as_text(ids).to_pylist())
+    if not has_label and found.details:
+        found = found._replace(attributes={})
+    elif not has_label:
+        nodes.pop("name")
+    return found.having(
+        {name: cells.typed(make(), name in nodes.textual) for name, make in nodes.fields.items()}
+    )

@@ -1,0 +1,205 @@
+"""The DOT language of Graphviz, by recursive descent over its published grammar."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from dcmrank import _core
+from dcmrank._base.errors import LimitError
+from dcmrank._files.text import Text
+
+GAP = rb"(?:\s++|(?://|\#)[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"
+# `{a b c} -> {d e f}` makes an edge of each pair, so a short file can ask for very many.
+FREE_STEPS = 10**7
+
+_TOKEN = re.compile(
+    GAP + rb'(?:(?P<mark>->|--|[{}\[\]=;,:+])|"(?P<quoted>(?:[^"\\]++|\\.)*+)"|(?P<html><)'
+    rb"|(?P<word>[A-Za-z_\x80-\xff][\w\x80-\xff]*+|-?(?:\.\d++|\d++\.?\d*+)(?![\w.\x80-\xff]))"
+    rb"|(?P<end>\Z)|(?P<other>.))",
+    re.S,
+)
+_ANGLE = re.compile(rb"[<>]")
+_ESCAPE = re.compile(r'\\(")|\\\r?\n|(\\\\)')
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+
+Attributes = dict[str, str]
+
+
+class Statement(NamedTuple):
+    """An edge from each of some nodes to each of others."""
+
+    sources: list[int]
+    targets: list[int]
+    attributes: Attributes
+    offset: int
+
+
+class _Token(NamedTuple):
+    kind: str
+    """A keyword, a mark, "id" or "end"."""
+    value: str
+    offset: int
+
+
+@dataclass
+class _Scope:
+    defaults: dict[str, Attributes]
+    members: dict[int, None] = field(default_factory=dict)
+
+
+class Parser:
+    """Reads one graph, into `ids`, `nodes` and `statements`."""
+
+    def __init__(self, text: Text) -> None:
+        self.ids: dict[str, int] = {}
+        self.nodes: list[Attributes] = []
+        self.statements: list[Statement] = []
+        self._text, self._tokens = text, _tokens(text)
+        self._next = next(self._tokens)
+        self._subgraphs: dict[str, _Scope] = {}
+        self._steps = 0
+        self.strict = self._skip("strict")
+        self.directed = self._skip("digraph")
+        if not self.directed:
+            self._take("graph")
+        if self._next.kind == "id":
+            self._id()
+        self._block(_Scope({"node": {}, "edge": {}, "graph": {}}), 0)
+        self._skip(";")
+        if self._next.kind != "end":
+            raise text.error(self._next.offset, "more follows the graph; save each in its own file")
+
+    def _block(self, scope: _Scope, depth: int) -> None:
+        if depth > _core.text.MAX_NESTING:
+            place = self._text.place(self._next.offset)
+            raise LimitError(f"{place}: nested over the limit of {_core.text.MAX_NESTING}")
+        self._take("{")
+        while not self._skip("}"):
+            if self._next.kind in scope.defaults:
+                kind = self._take(self._next.kind)
+                scope.defaults[kind] = self._merged(scope.defaults[kind], self._attributes())
+            elif not self._skip(";"):
+                self._statement(scope, depth)
+
+    def _statement(self, scope: _Scope, depth: int) -> None:
+        offset, is_list = self._next.offset, self._next.kind == "id"
+        first = self._id() if is_list else None
+        if is_list and self._skip("="):
+            self._id()
+            return
+        groups = [self._group(scope, depth, first)]
+        while self._next.kind in ("->", "--"):
+            self._take("->" if self.directed else "--")
+            groups.append(
+                self._group(scope, depth, self._id() if self._next.kind == "id" else None)
+            )
+        own = self._attributes()
+        if len(groups) > 1:
+            own = self._merged(scope.defaults["edge"], own)
+        elif is_list:
+            for node in groups[0]:
+                self.nodes[node] = self._merged(self.nodes[node], own)
+        for sources, targets in pairwise(groups):
+            self._spend(len(sources) * len(targets) + len(own))
+            self.statements.append(Statement(sources, targets, own, offset))
+
+    def _group(self, scope: _Scope, depth: int, first: str | None) -> list[int]:
+        """The nodes of a subgraph, or those of a list that begins with `first`."""
+        if first is not None:
+            nodes = [self._node(scope, first)]
+            while self._skip(","):
+                nodes.append(self._node(scope, self._id()))
+            return nodes
+        inner = _Scope(dict(scope.defaults))
+        if self._skip("subgraph") and self._next.kind == "id":
+            inner = self._subgraphs.setdefault(self._id(), inner)
+        if self._next.kind == "{" or not inner.members:
+            self._block(inner, depth + 1)
+        self._spend(len(inner.members))
+        scope.members.update(inner.members)
+        return list(inner.members)
+
+    def _node(self, scope: _Scope, id_: str) -> int:
+        while self._skip(":"):  # a port, and a point of the compass
+            self._id()
+        node = self.ids.setdefault(id_, len(self.ids))
+        if node == len(self.nodes):
+            self._spend(len(scope.defaults["node"]))
+            self.nodes.append(scope.defaults["node"])
+        scope.members[node] = None
+        return node
+
+    def _attributes(self) -> Attributes:
+        found = {}
+        while self._skip("["):
+            while not self._skip("]"):
+                name = self._id()
+                found[name] = self._id() if self._skip("=") else "true"
+                if not self._skip(","):
+                    self._skip(";")
+        return found
+
+    def _merged(self, older: Attributes, newer: Attributes) -> Attributes:
+        if not newer:
+            return older
+        self._spend(len(older) + len(newer))
+        return older | newer
+
+    def _id(self) -> str:
+        parts = [self._take("id")]
+        while self._skip("+"):
+            parts.append(self._take("id"))
+        return "".join(parts)
+
+    def _skip(self, kind: str) -> bool:
+        if self._next.kind != kind:
+            return False
+        self._next = next(self._tokens)
+        return True
+
+    def _take(self, kind: str) -> str:
+        token = self._next
+        if not self._skip(kind):
+            wanted = "a name" if kind == "id" else repr(kind)
+            ending = "; is the file cut off?" if token.kind == "end" else f", not {token.value!r}"
+            raise self._text.error(token.offset, f"DOT expects {wanted} here{ending}")
+        return token.value
+
+    def _spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > max(FREE_STEPS, 4 * len(self._text.data)):
+            raise LimitError(
+                f"{self._text.place(self._next.offset)}: sets of nodes and default attributes "
+                f"multiply to over the limit of {FREE_STEPS:,} for a file of this size; list the "
+                "edges one by one"
+            )
+
+
+def _tokens(text: Text) -> Iterator[_Token]:
+    offset = 0
+    while match := _TOKEN.match(text.data, offset):
+        kind, offset = str(match.lastgroup), match.end()
+        start, value = match.start(kind), match[kind].decode(errors="replace")
+        if kind == "other":
+            problem = "a quote is not closed" if value == '"' else "this name needs quotes"
+            raise text.error(start, problem)
+        if kind == "html":
+            offset = _end_of_html(text, start)
+            value = text.data[start + 1 : offset - 1].decode()
+        elif kind == "quoted" and "\\" in value:
+            value = _ESCAPE.sub(lambda escape: escape[1] or escape[2] or "", value)
+        if kind == "mark" or (kind == "word" and value.lower() in _KEYWORDS):
+            yield _Token(value.lower(), value.lower(), start)
+        else:
+            yield _Token("end" if kind == "end" else "id", value, start)
+
+
+def _end_of_html(text: Text, start: int) -> int:
+    depth = 0
+    for angle in _ANGLE.finditer(text.data, start):
+        depth += 1 if angle[0] == b"<" else -1
+        if not depth:
+            return angle.end()
+    raise text.error(start, "this < is not closed; is the file cut off?")

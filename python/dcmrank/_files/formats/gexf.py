@@ -1,0 +1,93 @@
+"""GEXF 1.1 to 1.3, the format of Gephi."""
+
+import re
+from functools import partial
+from typing import IO
+
+from dcmrank._base.errors import warn
+from dcmrank._files.assemble import Reading
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.formats.document import TEXT, XML_PROLOGUE, Elements, xml_root
+from dcmrank._files.formats.records import Records, assemble_records, either
+from dcmrank._files.formats.writing import label_texts, node_attributes, values_of, xml_text
+from dcmrank._graphs.export import listed_edges
+from dcmrank._graphs.graph import Graph
+
+MARK = re.compile(XML_PROLOGUE + rb"<(?:\w+:)?gexf[\s>/]")
+_BOTH_WAYS = "(?i)^(undirected|mutual)$"
+
+
+def read(content: Content) -> Reading:
+    """Edges are undirected unless the file says otherwise. Nested nodes are flattened."""
+    root = xml_root(content.text, "gexf")
+    graph = root.children("graph").require_one("a gexf network")
+    nodes = root.everywhere("nodes").children("node")
+    edges = root.everywhere("edges").children("edge")
+    if graph.texts("mode") == ["dynamic"] and len(edges):
+        warn(
+            f"{content.name} changes over time: the edges of all moments were read together, and "
+            "of an attribute its last value"
+        )
+    default = graph.get("defaultedgetype", "undirected")
+    types = edges.get("type", cells.cell(default, 0)) if len(edges) else default
+    undirected = cells.matches(types, _BOTH_WAYS)
+    return assemble_records(
+        content,
+        _records(graph, nodes, ("id",)),
+        nodes.get("id"),
+        _records(graph, edges, ("id", "source", "target")),
+        (edges.get("source"), edges.get("target")),
+        undirected if len(edges) else bool(undirected[0]),
+    )
+
+
+def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
+    """Version 1.2, which every Gephi and NetworkX reads."""
+    ids = list(map(xml_text, label_texts(graph)))
+    attributes = node_attributes(graph, ["id", "label"])
+    stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+    stream.write(b'<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n')
+    stream.write(f'<graph defaultedgetype="{"un" * (not graph.directed)}directed">\n'.encode())
+    if attributes:
+        stream.write(b'<attributes class="node">\n')
+        for number, (name, kind, _) in enumerate(attributes):
+            line = f'<attribute id="{number}" title="{xml_text(name)}" type="{kind}"/>\n'
+            stream.write(line.encode())
+        stream.write(b"</attributes>\n")
+    stream.write(b"<nodes>\n")
+    for node, id_ in enumerate(ids):
+        values = "".join(
+            f'<attvalue for="{number}" value="{xml_text(value)}"/>'
+            for number, _, value in values_of(attributes, node)
+        )
+        inner = values and f"<attvalues>{values}</attvalues>"
+        stream.write(f'<node id="{id_}" label="{id_}">{inner}</node>\n'.encode())
+    stream.write(b"</nodes>\n<edges>\n")
+    for edge, (source, target, weight) in enumerate(listed_edges(graph).rows(ids)):
+        weighs = "" if weight is None else f' weight="{weight!r}"'
+        stream.write(f'<edge id="{edge}" source="{source}" target="{target}"{weighs}/>\n'.encode())
+    stream.write(b"</edges>\n</graph>\n</gexf>\n")
+
+
+def _records(graph: Elements, owners: Elements, structure: tuple[str, ...]) -> Records:
+    """An element's own attributes, and behind them its <attvalue>s."""
+    lists = graph.children("attributes")
+    declared = lists.where(cells.equals(lists.get("class"), owners.tag)).children("attribute")
+    ids, titles, kinds = map(declared.texts, ("id", "title", "type"))
+    titles = [title or id_ for title, id_ in zip(titles, ids, strict=True)]
+    fallbacks = declared.children("default")
+    pairs = zip(declared.rows(fallbacks.parents).tolist(), fallbacks.texts(TEXT), strict=True)
+    values = owners.children("attvalues").children("attvalue")
+    fields = owners.keyed_fields(
+        owners.rows(owners.document.parents[values.parents]),
+        either(values.get("for"), values.get("id")),
+        values.get("value"),
+        dict(zip(ids, titles, strict=True)),
+        {titles[row]: text.strip() for row, text in pairs},
+    )
+    for name, own in owners.records().fields.items():
+        if name not in structure:
+            fields[name] = partial(either, own(), fields[name]()) if name in fields else own
+    textual = {title for title, kind in zip(titles, kinds, strict=True) if kind == "string"}
+    return Records(len(owners), fields, owners.error, textual)

@@ -1,0 +1,208 @@
+"""JSON: the node-link form of NetworkX, D3 and their like, and the elements of Cytoscape."""
+
+import json
+import math
+import re
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.errors import InputError, LimitError
+from dcmrank._base.resources import require_memory
+from dcmrank._files.assemble import Reading
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.formats.records import Records, assemble_records, from_dicts
+from dcmrank._files.formats.writing import label_texts, node_attributes, values_of
+from dcmrank._graphs.column_names import find_endpoints
+from dcmrank._graphs.columns import Header
+from dcmrank._graphs.export import listed_edges
+from dcmrank._graphs.graph import Graph
+
+MARK = re.compile(rb'\s*(?:\{\s*"[^"\r\n]*"\s*:|\[\s*[\[{])')
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_BYTES_PER_CHARACTER = 25
+_WRAPPERS = ("data", "attributes", "metadata")
+
+Record = dict[str, Any]
+
+
+def read(content: Content) -> Reading:
+    """Edges are taken as written, unless the file says "directed": false."""
+    graph, node_list, edge_list = _parts(content.name, _load(content))
+    nodes = _records(content.name, "node", node_list or [])
+    edges = _records(content.name, "edge", edge_list)
+    keys = _end_keys(content, edges)
+    given = [[_id_of(edge.get(key)) for edge in edge_list] for key in keys]
+    ends = tuple(cells.from_texts(map(_spelled, end)) for end in given)
+    for key in keys:
+        edges.fields.pop(key, None)
+    if node_list is None:
+        ids = cells.concatenated(ends).unique()
+        ids = ids.filter(~cells.equals(ids, ""))
+        nodes.count = len(ids)
+    else:
+        ids, by_position = _ids(nodes, node_list, given[0] + given[1])
+        if by_position:
+            ends = tuple(ids.take(np.array(end, np.intp)) for end in given)
+    kind = graph.get("options")
+    default = graph.get("directed") in (False, "false") or (
+        isinstance(kind, dict) and kind.get("type") == "undirected"
+    )
+    each = [
+        edge.get("undirected") is True or not edge.get("directed", not default)
+        for edge in edge_list
+    ]
+    undirected = np.array(each, bool) if each else default
+    return assemble_records(content, nodes, ids, edges, (ends[0], ends[1]), undirected)
+
+
+def write(graph: Graph, stream: IO[bytes], suffix: str) -> None:
+    """Node-link JSON, or for .cyjs that of Cytoscape. JSON has no infinity, so that is left out."""
+    for_cytoscape = suffix == ".cyjs"
+    ids = label_texts(graph)
+    if not for_cytoscape and graph.labels.dtype != object:
+        ids = graph.labels.tolist()
+    attributes = node_attributes(graph, ["id", "label", *["name"] * for_cytoscape])
+    shadowed = any(one.name.casefold() in ("label", "name") for one in attributes)
+    named = ["name"] * for_cytoscape + ["label"] * shadowed
+
+    def node(index: int) -> Record:
+        own = {one.name: x for _, one, x in values_of(attributes, index) if not _is_infinite(x)}
+        return dict.fromkeys(["id", *named], ids[index]) | own
+
+    def write_list(name: str, records: Iterable[Record]) -> None:
+        stream.write(f'"{name}": ['.encode())
+        for position, record in enumerate(records):
+            line = json.dumps({"data": record} if for_cytoscape else record)
+            stream.write(f"{',' * (position > 0)}\n{line}".encode())
+        stream.write(b"\n]")
+
+    stream.write(f'{{"directed": {json.dumps(graph.directed)}, "multigraph": true, '.encode())
+    stream.write(b'"data": {}, "elements": {' if for_cytoscape else b'"graph": {}, ')
+    write_list("nodes", map(node, range(graph.n_nodes)))
+    stream.write(b", ")
+    write_list(
+        "edges",
+        (
+            {"source": source, "target": target} | ({} if weight is None else {"weight": weight})
+            for source, target, weight in listed_edges(graph).rows(ids)
+        ),
+    )
+    stream.write(b"}}\n" if for_cytoscape else b"}\n")
+
+
+def _load(content: Content) -> Any:
+    text = content.text
+    size = _BYTES_PER_CHARACTER * len(text.data)
+    require_memory(size, f"parsing {text.name}", "save the network as an edge list")
+    brackets = np.frombuffer(_STRING.sub(b"", text.data).translate(None, _NOT_BRACKETS), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    if np.cumsum(steps, dtype=np.int32).max(initial=0) > _core.text.MAX_NESTING:
+        raise LimitError(f"{text.name} is nested over the limit of {_core.text.MAX_NESTING}")
+    try:
+        return json.loads(text.data.decode(), strict=False)
+    except json.JSONDecodeError as error:
+        offset = len(error.doc[: error.pos].encode())
+        raise text.error(offset, f"the JSON is damaged or cut off ({error.msg})") from None
+    except ValueError:
+        raise LimitError(f"{text.name} holds an integer over Python's limit of digits") from None
+
+
+def _parts(file: str, root: Any) -> tuple[Record, list[Record] | None, list[Record]]:
+    """What is said of the graph, its nodes if it lists them, and its edges."""
+    graph: Record = root if isinstance(root, dict) else {}
+    if isinstance(several := graph.get("graphs"), list) and len(several) == 1:
+        graph = {"graph": several[0]}
+    if "nodes" not in graph and isinstance(graph.get("graph"), dict) and "nodes" in graph["graph"]:
+        graph = graph["graph"]
+    inner = graph.get("elements", graph or root)
+    nodes = edges = None
+    if isinstance(inner, dict):
+        nodes = inner.get("nodes", inner.get("vertices"))
+        edges = inner.get("links") or inner.get("edges", inner.get("links"))
+        if edges is None and "elements" in graph and nodes is not None:
+            edges = []
+    elif _are_records(inner):
+        flat = list(map(_flattened, inner))
+        edges = flat
+        if any("data" in element for element in inner):
+            nodes = [one for one in flat if "source" not in one or "target" not in one]
+            edges = [one for one in flat if "source" in one and "target" in one]
+    if isinstance(nodes, dict) and _are_records(list(nodes.values())):
+        nodes = [node | {"id": id_} for id_, node in nodes.items()]
+    elif isinstance(nodes, list):
+        nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    if not _are_records(edges) or not (nodes is None or _are_records(nodes)):
+        raise InputError(
+            f'{file} is JSON, but not one network: expected "nodes", and "edges" or "links" as a '
+            'list of objects with a source and a target, or the "elements" of Cytoscape'
+        )
+    return graph, nodes and list(map(_flattened, nodes)), list(map(_flattened, edges or []))
+
+
+def _are_records(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(entry, dict) for entry in value)
+
+
+def _flattened(record: Record) -> Record:
+    """Cytoscape keeps all that matters under "data", and others their attributes in a dict."""
+    for wrapper in _WRAPPERS:
+        if isinstance(inner := record.get(wrapper), dict):
+            if wrapper == "data" and ("id" in inner or "source" in inner) and "id" not in record:
+                return inner
+            return inner | {key: value for key, value in record.items() if key != wrapper}
+    return record
+
+
+def _records(file: str, kind: str, dicts: list[Record]) -> Records:
+    def blame(index: int, problem: str) -> InputError:
+        return InputError(f"{file}, {kind} {index + 1}: {problem}")
+
+    records = from_dicts(dicts, blame, _spelled)
+    if kind == "node":
+        records.textual = {key for one in dicts for key in one if isinstance(one[key], str)}
+    return records
+
+
+def _end_keys(content: Content, edges: Records) -> list[str]:
+    names = list(edges.fields)
+    found = None if {"source", "target"} <= set(names) else find_endpoints(names)
+    keys = [names[position] for position in found] if found else ["source", "target"]
+    find = Header(content.name, names, len(names)).find
+    for end, name in enumerate(("source", "target")):
+        if (choice := getattr(content.options, name)) is not None:
+            keys[end] = names[find(choice, name)]
+    return keys
+
+
+def _ids(nodes: Records, node_list: list[Record], ends: list[Any]) -> tuple[cells.Cells, bool]:
+    """The ids, and whether the ends are positions among the nodes, as in D3 and NetworkX 1."""
+    key = nodes.key("id") or nodes.key("key")
+    by_position = all(type(end) is int and 0 <= end < nodes.count for end in ends)
+    if key is None and by_position:
+        return np.arange(nodes.count), True
+    if key is None:
+        return nodes.get("name" if nodes.key("name") else "label"), False
+    known = {node[key] for node in node_list if type(node.get(key)) is int}
+    return nodes.pop(key), by_position and not known.issuperset(ends)
+
+
+def _id_of(end: Any) -> Any:
+    """D3 replaces the ends of a link by the nodes themselves."""
+    return end.get("id", end.get("index")) if isinstance(end, dict) else end
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="backslashreplace").decode()
+    if type(value) is int:
+        return str(value)
+    return "" if value is None else json.dumps(value)
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float) and math.isinf(value)

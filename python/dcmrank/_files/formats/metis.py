@@ -1,0 +1,101 @@
+"""METIS: a line 'nodes edges [format [weights]]', and on line i the neighbours of node i."""
+
+import re
+
+import numpy as np
+
+from dcmrank._base.errors import InputError
+from dcmrank._files.assemble import Nodes, Reading, assemble, numbered_nodes, require_declarable
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.scan import Dialect, scan
+from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.values import spread
+
+_HEADER = re.compile(
+    rb"(?:\s++|[%#][^\r\n]*+)*+(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d{1,3}))?)?"
+    rb"[ \t]*(?=[\r\n]|\Z)"
+)
+
+
+def resembles(content: Content) -> bool:
+    """Its counts agree with its lines; a file named .graph need only have lines of many lengths."""
+    header = _HEADER.match(content.text.data)
+    if not header or not int(header[2]) or content.options.header is not None:
+        return False
+    widths = [len(row.fields) for row in content.rows]
+    if content.source.suffix == ".graph" and len(set(widths[1:])) > 2:
+        return True
+    if len(set(widths)) == 1 and not content.sample.is_whole and content.source.suffix != ".graph":
+        return False
+    if max(int(header[1]), 4 * int(header[2])) > len(content.text.data):
+        return False
+    try:
+        _parse(content)
+    except InputError:
+        return False
+    return True
+
+
+def read(content: Content) -> Reading:
+    """Each edge is listed at both its ends."""
+    return assemble(*_parse(content), content.options)
+
+
+def _parse(content: Content) -> tuple[Nodes, Edges]:
+    text = content.text
+    if not (header := _HEADER.match(text.data)):
+        raise text.error(0, "expected METIS's first line: the numbers of nodes and of edges")
+    n_nodes, n_edges = int(header[1]), int(header[2])
+    require_declarable(n_nodes, len(text.data), text.place(header.end()))
+    has_size, has_weights, weighted = (digit == ord("1") for digit in (header[3] or b"").zfill(3))
+    n_weights = (int(header[4] or 1) or 1) * has_weights
+    names = ["size"] * has_size + [f"weight {i + 1}" if i else "weight" for i in range(n_weights)]
+    line_end = ord("\n" if b"\n" in text.data else "\r")
+    data = np.frombuffer(text.data, np.uint8)
+    sources, targets, weights, owners, values = [], [], [], [], []
+    # An empty line is a node without neighbours, so nodes are counted by line ends.
+    counted_to, next_node = header.end(), -1
+    for block in scan(text, Dialect(), begin=header.end(), threads=content.options.threads):
+        starts = block.starts.astype(np.int64) + block.begin
+        comments = block.comment_starts.astype(np.int64) + block.begin
+        last = max(counted_to, starts.max(initial=0), comments.max(initial=0))
+        line_ends = counted_to + np.flatnonzero(data[counted_to:last] == line_end)
+        nodes = next_node + line_ends.searchsorted(starts) - comments.searchsorted(starts)
+        counted_to, next_node = last, next_node + len(line_ends) - len(comments)
+        cells.require(
+            (nodes >= 0) & (nodes < n_nodes),
+            block.error,
+            lambda _: (
+                f"there are more lines than the {n_nodes:,} nodes that METIS's header declares"
+            ),
+        )
+        degrees, odd = np.divmod(block.widths.astype(np.int64) - len(names), 1 + weighted)
+        cells.require((degrees >= 0) & (odd == 0), block.error, lambda _: "a weight is missing")
+        places = block.places() - len(names)
+        neighbours = np.flatnonzero((places >= 0) & (places % (1 + weighted) == 0))
+        sources.append(np.repeat(nodes, degrees))
+        targets.append(block.nodes(neighbours, n_nodes))
+        weights.append(block.numbers(neighbours[: len(neighbours) * weighted] + 1, "the weight"))
+        owners.append(nodes)
+        values.append(block.numbers(np.flatnonzero(places < 0), "the node's weight"))
+    edges = Edges(
+        cells.joined(sources, np.uint32),
+        cells.joined(targets, np.uint32),
+        cells.joined(weights, np.float64) if weighted else None,
+        mirrored=True,
+    )
+    n_entries, n_loops = len(edges.sources), int(np.sum(edges.sources == edges.targets))
+    if 2 * n_edges not in (n_entries, n_entries + n_loops):
+        raise text.error(
+            header.end(),
+            f"METIS's header declares {n_edges:,} edges, each listed at both ends, but there are "
+            f"{n_entries:,} entries; is the file cut off?",
+        )
+    if not edges.are_symmetric():
+        raise InputError(f"{text.name}: in METIS both ends list each edge, with the same weight")
+    rows, table = cells.joined(owners, np.int64), cells.joined(values, np.float64)
+    attributes = {
+        name: spread(table[i :: len(names)], rows, n_nodes) for i, name in enumerate(names)
+    }
+    return numbered_nodes(n_nodes).having(attributes), edges

@@ -1,0 +1,67 @@
+"""Cytoscape's SIF: on each line a node, a relation, and the nodes that it has this relation to."""
+
+import re
+
+import numpy as np
+
+from dcmrank._base.errors import InputError
+from dcmrank._base.words import option
+from dcmrank._files.assemble import Reading, assemble, number_labels
+from dcmrank._files.content import Content
+from dcmrank._files.delimited import cells
+from dcmrank._files.delimited.scan import Dialect, scan
+from dcmrank._files.filters import Filter
+from dcmrank._graphs.directions import Edges
+
+_KNOWN_RELATIONS = re.compile(r"pp|pd|pr|rc|cr|gl|pm|mp|interacts[ _-]?with", re.I)
+_NAMES_OF_THE_RELATION = ("2", "interaction", "relation", "type")
+_TAB_BETWEEN_WORDS = re.compile(rb"\S *\t+ *\S")
+
+
+def resembles(content: Content) -> bool:
+    """By its name, or by the relations that Cytoscape's manual lists."""
+    rows = [row.fields for row in content.rows if len(row.fields) > 1]
+    if content.source.suffix == ".sif":
+        return not rows or any(len(row) > 2 for row in rows)
+    return bool(rows) and all(
+        len(row) > 2
+        and _KNOWN_RELATIONS.fullmatch(row[1])
+        and not any("." in field and cells.is_number(field) for field in row)
+        for row in rows
+    )
+
+
+def read(content: Content) -> Reading:
+    """SIF declares no direction, so edges are taken as written."""
+    text, options = content.text, content.options
+    if any(str(one.column).casefold() not in _NAMES_OF_THE_RELATION for one in options.where):
+        raise InputError(f"in SIF, {option('where')} tests the relation, as in 'relation=pp'")
+    delimiter = options.delimiter or content.sample.dialect.delimiter
+    if not options.delimiter and delimiter != ",":
+        # If tabs separate anywhere, names may hold blanks.
+        delimiter = "\t" if b"\t" in text.data and _TAB_BETWEEN_WORDS.search(text.data) else " "
+    relations = Filter(content.name, [condition.settled(list) for condition in options.where])
+    sources, targets, declared = [], [], []
+    for block in scan(text, Dialect(delimiter), threads=options.threads):
+        fields, heads = block.columns[0], block.heads()
+        given = ~cells.equals(fields, "")
+        cells.require(
+            given[heads] & (block.widths != 2),
+            block.error,
+            lambda _: "expected a node alone, or a node, a relation and other nodes",
+        )
+        kept = block.widths > 2
+        if options.where:
+            rows = np.flatnonzero(kept)
+            columns = [fields.take(heads[rows] + 1)] * len(options.where)
+            kept[:] = False
+            kept[rows[relations.rows(columns, block.blame(heads[rows]))]] = True
+        ends = np.flatnonzero(given & (block.places() > 1) & np.repeat(kept, block.widths))
+        declared.append(fields.take(heads[block.widths == 1]))
+        sources.append(fields.take(np.repeat(heads, block.widths)[ends]))
+        targets.append(fields.take(ends))
+    relations.require_match()
+    labels, from_, to, _ = number_labels(sources, targets, declared, options.threads)
+    if not len(labels):
+        raise InputError(f"{text.name} is empty: it has no rows")
+    return assemble(labels, Edges(from_, to), options)

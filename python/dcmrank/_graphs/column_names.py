@@ -1,0 +1,124 @@
+"""What the names in a table's header say about its columns."""
+
+import re
+from collections.abc import Iterable
+from itertools import product
+
+_SOURCES = ("source", "src", "from", "origin")
+_TARGETS = ("destination", "dest", "dst", "target", "tgt", "trg", "to")
+# In order of preference. Crawlers export Source and Destination beside a Target that is an HTML
+# attribute, and a table with From and To may well have a Source that says where a row came from.
+_PAIRS = (
+    ("source", "destination"),
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    *product(_SOURCES, _TARGETS),
+    ("citing", "cited"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("follower", "followee"),
+    ("follower", "followed"),
+    ("startid", "endid"),
+    ("startnode", "endnode"),
+    ("node1", "node2"),
+)
+# Words that may stand beside those, as in FromNodeId. Others, as in source_type, name attributes.
+_QUALIFIERS = ("", "id", "node", "nodeid", "vertex", "index", "name", "label", "url", "page")
+_FORMS = ("{0}{1}", "{1}{0}")
+_ENDPOINTS = tuple(
+    dict.fromkeys(
+        (form.format(source, qualifier), form.format(target, qualifier))
+        for qualifier in _QUALIFIERS
+        for source, target in _PAIRS
+        for form in _FORMS
+    )
+)
+# Exports of backlinks qualify the ends differently: "Referring page URL" and "Target URL".
+_ONE_END = tuple(
+    [
+        form.format(word, qualifier)
+        for qualifier in ("pageurl", "url", "page", *_QUALIFIERS, "domain", "address")
+        for word in words
+        for form in _FORMS
+    ]
+    for words in (
+        (*_SOURCES, "referring", "referrer", "referer", "linking", "backlink"),
+        (*_TARGETS, "linked", "landing"),
+    )
+)
+_LAST_RESORT = (("subject", "object"), ("participanta", "participantb"))
+_WEIGHTS = ("weight", "weights", "edgeweight")
+_ROW_NUMBER = re.compile(r"|unnamed0|(index)?level0|index|row(n[or]|num|number|id)?|edgeid")
+_TYPED = re.compile(
+    r"(?P<name>[^:]*):(?P<type>(?:start_|end_)?id|int|long|short|byte|float|double|boolean|string"
+    r"|char|(?:local)?(?:date|time|datetime))(?:\((?P<space>[^()]*)\))?(?:\{.*\})?",
+    re.I,
+)
+
+
+def find_endpoints(names: Iterable[object]) -> tuple[int, int] | None:
+    """The positions, from 0, of the source and the target column, if the names tell."""
+    positions = _positions(names)
+    for source, target in _ENDPOINTS:
+        if source in positions and target in positions:
+            return positions[source], positions[target]
+    one, other = (_first_of(spellings, positions) for spellings in _ONE_END)
+    if one is not None and other is not None:
+        return one, other
+    for source, target in _LAST_RESORT:
+        if source in positions and target in positions:
+            return positions[source], positions[target]
+    # Knowledge graphs point from head to tail, graph theory from tail to head. Each puts the
+    # source first.
+    if "head" in positions and "tail" in positions:
+        one, other = sorted((positions["head"], positions["tail"]))
+        return one, other
+    return None
+
+
+def is_reversed(first: object, second: object) -> bool:
+    """Whether the first is named like a target, or the second like a source."""
+    return folded(first) in _ONE_END[1] or folded(second) in _ONE_END[0]
+
+
+def find_weight(names: Iterable[object]) -> int | None:
+    """The position, from 0, of the column that is named as the weight, if there is one."""
+    return _first_of(_WEIGHTS, _positions(names))
+
+
+def is_row_number(name: object) -> bool:
+    """Whether a first column is named as pandas, Polars and R name their row numbers."""
+    return _ROW_NUMBER.fullmatch(folded(name)) is not None
+
+
+def plain_name(name: object) -> str:
+    """A column's name without the type that Neo4j appends, as in "weight:float"."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    return (typed["name"] or typed["type"].lower()) if typed else str(name)
+
+
+def id_space(name: object) -> str:
+    """The kind of node within which Neo4j's ids are unique, as in ":START_ID(Person)"."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    return (typed["space"] or "") if typed else ""
+
+
+def folded(name: object) -> str:
+    """What a name says, letter case, spaces and punctuation aside."""
+    typed = _TYPED.fullmatch(str(name).strip())
+    if typed and typed["type"].endswith("ID"):
+        name = typed["type"]
+    return re.sub(r"[\W_]", "", plain_name(name).casefold())
+
+
+def _first_of(spellings: Iterable[str], positions: dict[str, int]) -> int | None:
+    return next((positions[name] for name in spellings if name in positions), None)
+
+
+def _positions(names: Iterable[object]) -> dict[str, int]:
+    """Where each name first occurs."""
+    positions: dict[str, int] = {}
+    for position, name in enumerate(names):
+        positions.setdefault(folded(name), position)
+    return positions
