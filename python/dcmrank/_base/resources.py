@@ -3,8 +3,10 @@
 import math
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from dcmrank._base.checks import as_count
@@ -13,15 +15,15 @@ from dcmrank._base.errors import LimitError
 _MAX_THREADS = 1024
 _TOO_SMALL_TO_CHECK = 32 << 20
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def resolve_threads(threads: int | None) -> int:
-    """The number of threads to use; by default, the cores that this process may run on."""
+    """The number of threads to use; by default, the cores that this process may keep busy."""
     if threads is not None:
         return min(as_count(threads, "threads", minimum=1), _MAX_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _cpu_quota(_CGROUP_ROOT, int(time.monotonic())))
 
 
 def require_memory(n_bytes: float, work: str, alternative: str) -> None:
@@ -68,21 +70,37 @@ def _machine_room() -> float:
     return math.inf
 
 
-def _cgroup_room() -> Iterator[float]:
-    """What the limits of a container or a batch job leave, in either version of cgroups."""
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
+def _cgroup_folders(root: Path, controller: str) -> Iterator[tuple[Path, bool]]:
+    """The cgroups whose limits bind this process, and whether each is of the first version."""
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
-            if controllers not in ("", "memory"):
-                continue
-            limit, used = (
-                ("memory.limit_in_bytes", "total_rss") if controllers else ("memory.max", "anon")
-            )
-            for ancestor in (Path(group), *Path(group).parents):
-                folder = _CGROUP_ROOT / controllers / ancestor.relative_to("/")
-                with suppress(OSError, ValueError):
-                    in_use = _fields(folder / "memory.stat").get(used, 0)
-                    yield int((folder / limit).read_text()) - in_use
+            if not controllers or controller in controllers.split(","):
+                for ancestor in (Path(group), *Path(group).parents):
+                    yield root / controllers / ancestor.relative_to("/"), bool(controllers)
+
+
+@lru_cache(maxsize=1)
+def _cpu_quota(root: Path, _second: int) -> int:
+    """The cores' worth of time that a container grants. Read once a second, as calls are many."""
+    cores = _MAX_THREADS
+    for folder, is_first_version in _cgroup_folders(root, "cpu"):
+        names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if is_first_version else ("cpu.max",)
+        with suppress(OSError, ValueError):
+            quota, period = map(int, " ".join((folder / n).read_text() for n in names).split())
+            if quota > 0 and period > 0:
+                cores = min(cores, math.ceil(quota / period))
+    return cores
+
+
+def _cgroup_room() -> Iterator[float]:
+    """What the limits of a container or a batch job leave. Cached files can be dropped."""
+    for folder, is_first_version in _cgroup_folders(_CGROUP_ROOT, "memory"):
+        limit = "memory.limit_in_bytes" if is_first_version else "memory.max"
+        used = ("total_rss", "total_shmem") if is_first_version else ("anon", "shmem")
+        with suppress(OSError, ValueError):
+            statistics = _fields(folder / "memory.stat")
+            yield int((folder / limit).read_text()) - sum(statistics.get(one, 0) for one in used)
 
 
 def _address_room() -> Iterator[float]:

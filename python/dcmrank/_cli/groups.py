@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, is_dataclass
@@ -136,6 +137,9 @@ class Running:
             raise InputError(
                 f"cannot reach a Dask scheduler at {self.scheduler}: {error}"
             ) from None
+        # Dask logs a traceback for each call that a lost scheduler fails; we give one message.
+        for logger in ("distributed", "distributed.client"):
+            logging.getLogger(logger).setLevel(logging.CRITICAL + 1)
         with client:
             yield local | {"executor": client}
 

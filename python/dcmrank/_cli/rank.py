@@ -74,8 +74,9 @@ def rank(
             f"--dangling must be one of {', '.join(_MODES)} or a file, not {dangling!r}"
         )
     if out is not None:
+        inputs = file, reading.node_table, personalization
         check_writable(
-            [out], [path for path in (file, personalization, start, damping, dangling) if path]
+            [out], [path for path in (*inputs, start, damping, dangling) if path]
         )
         table_format(out)
     try:
@@ -109,7 +110,9 @@ def rank(
         write_table(_highest_first(ranking, top), out, raw_labels=raw_labels)
         notice_written([out])
     if as_csv:
-        stream_table(_highest_first(ranking, top), sys.stdout.buffer, ".csv", raw_labels=raw_labels)
+        table = _highest_first(ranking, top)
+        table = _for_the_eye(table) if sys.stdout.isatty() else table
+        stream_table(table, sys.stdout.buffer, ".csv", raw_labels=raw_labels)
         sys.stdout.flush()
         return
     rows = _highest_first(ranking, _SHOWN if top is None else top)
@@ -127,6 +130,18 @@ def rank(
         show_table(rows.column_names, (row.values() for row in rows.to_pylist()), digits=8)
         passes = counted(ranking.iterations, "pass", "passes")
         notice(f"relative L1 error at most {ranking.error_bound:.2g} after {passes}")
+
+
+def _for_the_eye(table: Any) -> Any:
+    """A terminal would obey the control characters in labels, which a file or a pipe must keep."""
+    import pyarrow as pa
+
+    from dcmrank._base.words import printable
+
+    if pa.types.is_integer(table.column(0).type):
+        return table
+    labels = pa.array(map(printable, table.column(0).to_pylist()), table.column(0).type)
+    return table.set_column(0, table.field(0), labels)
 
 
 def _highest_first(ranking: "Ranking", count: int | None) -> Any:

@@ -47,7 +47,12 @@ _ONE_END = tuple(
         (*_TARGETS, "linked", "landing"),
     )
 )
-_LAST_RESORT = (("subject", "object"), ("participanta", "participantb"))
+_LAST_RESORT = (
+    ("subject", "object"),
+    ("participanta", "participantb"),
+    *product(["url"], ("targeturl", "destinationurl")),
+    *product(("sourceurl", "referringurl", "referrer", "referer"), ["url"]),
+)
 _WEIGHTS = ("weight", "weights", "edgeweight")
 _ROW_NUMBER = re.compile(r"|unnamed0|(index)?level0|index|row(n[or]|num|number|id)?|edgeid")
 _TYPED = re.compile(

@@ -29,6 +29,10 @@ class BackendGraph:
 
     def weighted_by(self, weight: Hashable) -> Graph:
         """Our form of the graph."""
+        # NetworkX clears what it cached on a graph that changes, but not on its views, which
+        # are frozen.
+        if nx.is_frozen(self.original):
+            return networkx_graph(self.original, weight)
         if weight not in self._converted:
             self._converted[weight] = networkx_graph(self.original, weight)
         return self._converted[weight]

@@ -21,9 +21,7 @@ from dcmrank._ranking.vectors import (
     require_nonnegative,
 )
 
-_SIGNED_ADVICE = (
-    "pass signed=True (--signed) to divide by the sum of absolute weights, or leave the weights out"
-)
+_SIGNED_ADVICE = "pass signed=True (--signed) to divide by the sum of absolute weights"
 
 
 def pagerank(

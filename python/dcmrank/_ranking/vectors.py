@@ -88,7 +88,9 @@ def require_nonnegative(graph: Graph, advice: str) -> None:
         target = int(np.searchsorted(graph._csr.offsets, edge, side="right")) - 1
         ends = (shown(graph._labels.at(node)) for node in (int(graph._csr.sources[edge]), target))
         raise InputError(
-            f"the edge {' -> '.join(ends)} has the negative weight {weights[edge]:g}; {advice}"
+            f"the edge {' -> '.join(ends)} has the negative weight {weights[edge]:g}; rank the "
+            "positive edges alone, which for a file is to add where='weight>0' "
+            f"(--where 'weight>0'), or {advice}"
         )
 
 

@@ -6,12 +6,13 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from dcmrank._base.errors import InputError, warn
+from dcmrank._base.errors import DcmrankError, InputError, warn
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import resolve_threads
 from dcmrank._base.words import shown
@@ -30,7 +31,12 @@ def remote_results(
     executor: Any, work: Work, shared: Any, batches: range
 ) -> Generator[Arrays, None, None]:
     """The result of each batch, in order. Closing the generator cancels those not yet begun."""
-    workers = _workers_of(executor)(executor, work, shared)
+    kind = _workers_of(executor)
+    with kind.explaining_failures(executor):
+        yield from _results(kind(executor, work, shared), batches)
+
+
+def _results(workers: "_Workers", batches: range) -> Generator[Arrays, None, None]:
     waiting = iter(batches)
     running: deque[tuple[int, Any]] = deque()
     try:
@@ -54,6 +60,11 @@ class _Workers:
         self.shared = shared
         self.token = secrets.token_hex(8)
         self.submitted = 0
+
+    @staticmethod
+    @contextmanager
+    def explaining_failures(_executor: Any) -> Iterator[None]:
+        yield
 
     def count(self) -> int:
         return getattr(self.executor, "_max_workers", None) or resolve_threads(None)
@@ -108,6 +119,25 @@ class _DaskWorkers(_Workers):
             sent = executor.submit(pickle.loads, pickle.dumps(shared, protocol=5), pure=False)
         super().__init__(executor, work, sent)
 
+    @staticmethod
+    @contextmanager
+    def explaining_failures(executor: Any) -> Iterator[None]:
+        """Dask reports a lost scheduler in many ways, according to the call that meets it."""
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except DcmrankError:
+            raise
+        except Exception as error:
+            lost = isinstance(error, CancelledError | CommClosedError | ConnectionError)
+            if not lost and executor.status == "running":
+                raise
+            raise DcmrankError(
+                "the Dask scheduler went away or cancelled the work; start it and run this again, "
+                "which with checkpoint= (--checkpoint) goes on from the last finished batch"
+            ) from None
+
     def count(self) -> int:
         return max(1, int(sum(self.executor.nthreads().values())))
 
@@ -116,7 +146,8 @@ class _DaskWorkers(_Workers):
 
     def close(self, unfinished: list[Any]) -> None:
         if self.executor.status == "running":
-            self.executor.cancel([*unfinished, self.shared])
+            with suppress(OSError):
+                self.executor.cancel([*unfinished, self.shared])
 
 
 def _workers_of(executor: Any) -> type[_Workers]:
