@@ -15,7 +15,8 @@ from reference.graphs import counts_of, edge_counts
 pytestmark = pytest.mark.filterwarnings("ignore:.*(as a title|changes over time)")
 
 GEXF = """<gexf><graph mode="dynamic" defaultedgetype="directed">
-<attributes class="edge"><attribute id="7" title="weight"><default>4</default></attribute></attributes>
+<attributes class="edge">
+<attribute id="7" title="weight"><default>4</default></attribute></attributes>
 <nodes><node id="0" label="a"><nodes><node id="1" label="b"/></nodes></node></nodes>
 <edges><edge source="0" target="1"><attvalues><attvalue for="7" value="2"/></attvalues></edge>
 <edge source="1" target="0" type="mutual"/></edges></graph></gexf>"""
@@ -43,18 +44,25 @@ def listed(graph):
 
 SAMPLES = [
     (GEXF, 2, "a>b:2 b-a:4"),
-    ('<gexf><graph><nodes><node id="a"/></nodes><edges><edge source="a" target="a"/></edges></graph></gexf>', 1, "a-a"),
+    ('<gexf><graph><nodes><node id="a"/></nodes><edges>'
+     '<edge source="a" target="a"/></edges></graph></gexf>', 1, "a-a"),
     (YED, 2, "é<>n1"),
     ("Graph [ Directed 1 Node [ ID 1 ] Node [ ID 2 ] Edge [ Source 1 Target 2 ] ]", 2, "1>2"),
     ('{"nodes": [{"id": 1}, {"id": 0}], "links": [{"source": 1, "target": 0}]}', 2, "1>0"),
     ('{"nodes": [{"id": "1"}, {"id": "0"}], "links": [{"source": 1, "target": 0}]}', 2, "0>1"),
-    ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": "b", "target": "a"}]}', 2, "b>a"),
-    ('{"graph": {"directed": false, "nodes": {"a": {}, "b": {}}, "edges": [{"source": "a", "target": "b"}]}}', 2, "a-b"),
+    ('{"nodes": [{"name": "a"}, {"name": "b"}],'
+     ' "links": [{"source": "b", "target": "a"}]}', 2, "b>a"),
+    ('{"graph": {"directed": false, "nodes": {"a": {}, "b": {}},'
+     ' "edges": [{"source": "a", "target": "b"}]}}', 2, "a-b"),
     ('[{"from": 1, "to": 2, "weight": 3}, {"from": 2, "to": 1, "weight": null}]', 2, "1>2:3 2>1"),
-    ('[{"data": {"id": "a"}}, {"data": {"id": "b"}}, {"data": {"source": "a", "target": "a"}}]', 2, "a>a"),
-    ('/* c */ strict digraph "x y" { edge [weight=2]; a:p:n -> b -> "c" + "d" [color=red]\n a -> b [weight=5] // again\n a -> b; lone }', 4, "a>b:2 b>cd:2"),
-    ("strict graph { a -- b [weight=3]; b -- a; subgraph s { c } subgraph s { d } -- <e> }", 5, "a-b:3 c-e d-e"),
-    ('digraph { node [label="\\N"]; rankdir=LR; { edge [weight=2] 1, 2 -> 3 } 3 -> 1; 3 [label=x] }', 3, "1>x:2 2>x:2 x>1"),
+    ('[{"data": {"id": "a"}}, {"data": {"id": "b"}},'
+     ' {"data": {"source": "a", "target": "a"}}]', 2, "a>a"),
+    ('/* c */ strict digraph "x y" { edge [weight=2]; a:p:n -> b -> "c" + "d"'
+     ' [color=red]\n a -> b [weight=5] // again\n a -> b; lone }', 4, "a>b:2 b>cd:2"),
+    ("strict graph { a -- b [weight=3]; b -- a; subgraph s { c }"
+     " subgraph s { d } -- <e> }", 5, "a-b:3 c-e d-e"),
+    ('digraph { node [label="\\N"]; rankdir=LR;'
+     ' { edge [weight=2] 1, 2 -> 3 } 3 -> 1; 3 [label=x] }', 3, "1>x:2 2>x:2 x>1"),
     ("dl n=3 format=lowerhalf diagonal=absent\ndata:\n1\n0 2\n", 3, "2-1 3-2:2"),
     ("DL N=2\nLABELS EMBEDDED\nDATA:\nb a\na 1 0\nb 0 0\n", 2, "a>b"),
     ("dl nr=2, nc=1\nrow labels:\na,b\ncolumn labels:\n'x'\ndata:\n0 3\n", 3, "b-x:3"),
@@ -102,6 +110,7 @@ RING = [(node, node % 12 + 1) for node in range(1, 13)]
         ("12 12\n" + "".join(f"{a} {b}\n" for a, b in RING), "numbers of nodes and edges"),
         ("3 2\n1 2 5\n2 3 1\n", "numbers of nodes and edges"),
         ("0 2 0\n1 0 4\n0 1 0\n", "adjacency matrix"),
+        (",X1,X2,X3\n1,0,2,3\n2,1,0,4\n3,5,6,0\n", "adjacency matrix"),
         ("0.5 2 1 3 4\n" * 5, "adjacency matrix"),
         ("who,x,y,z,w\na,0,1,0,0\nb,1,0,0,1\nc,0,0,1,0\n", "adjacency matrix"),
         ("9 30\n2 3 4\n1\n1 4 5 6\n1 3\n", "metis"),
@@ -144,6 +153,7 @@ def test_a_relation_column_is_noticed_in_a_large_sorted_file(read):
 
 def test_a_matrix_without_labels_on_request(read):
     assert listed(read("0 2\n0 0\n", format="matrix")) == edges_in("1>2:2")
+    assert listed(read("a b\n0 2\n0 0\n", format="matrix")) == edges_in("a>b:2")
     assert listed(read(",a,b\na,0,2\nb,2,0\n", directed=False)) == edges_in("a-b:2")
 
 

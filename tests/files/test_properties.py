@@ -192,3 +192,11 @@ def test_direction_and_attributes_are_written(read, tmp_path, suffix):
     if suffix in (".graphml", ".gml", ".gexf", ".json"):
         for name in values:
             np.testing.assert_array_equal(back.attributes[name], graph.attributes[name])
+
+
+def test_a_frame_that_does_not_look_like_edges():
+    with pytest.raises(dr.InputError, match="square"):
+        dr.as_graph(pl.DataFrame(np.eye(4)))
+    triples = pd.DataFrame([("a", "pd", "b"), ("b", "pd", "c")])
+    with pytest.warns(dr.DcmrankWarning, match="looks like a relation"):
+        dr.as_graph(triples)

@@ -15,6 +15,7 @@ from dcmrank._base.words import listed, option, shown
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.cells import Blame, Cells, Mask
 from dcmrank._graphs.columns import EdgeColumns
+from dcmrank._graphs.spellings import is_number
 
 Value = str | float | bool
 Where = Mapping[Any, Value | Iterable[Value]] | str | Iterable[str]
@@ -76,7 +77,7 @@ class Condition:
     def _compare(self, column: Cells, blame: Blame) -> Mask:
         (bound,) = self.values
         given = ~cells.lack(column)
-        if cells.is_number(bound):
+        if is_number(bound):
             what = f"for the filter {shown(str(self))}, the value"
             values = cells.as_numbers(cells.fill(column, ~given, "0"), what, blame)
             return np.asarray(_ORDERS[self.operator](values, float(bound)) & given)
@@ -180,8 +181,8 @@ def _parse(text: object) -> Condition:
     column, comparison, value = (part for part in match.groups() if part is not None)
     if comparison in _ORDERS or column.endswith(" "):
         column, value = column.strip(), value.strip()
-    is_number = cells.is_number(value) and not set(value) & set(",dD")
-    if comparison in _ORDERS and not is_number and not re.fullmatch(_DATE, value):
+    is_plain = is_number(value) and not set(value) & set(",dD")
+    if comparison in _ORDERS and not is_plain and not re.fullmatch(_DATE, value):
         raise InputError(f"{shown(text)} must compare with a number or a date like 2001-03-14")
     return Condition(column, comparison.replace("==", "="), (value,), comparison not in _ORDERS)
 

@@ -19,6 +19,7 @@ from dcmrank._files.source import Source, open_source, split_name
 from dcmrank._files.text import decode
 from dcmrank._graphs.column_names import folded, id_space, is_row_number, plain_name
 from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.spellings import is_number
 from dcmrank._graphs.values import Values, no_match_error, plain_values, spread
 
 _KEY = re.compile(r"(node|vertex|page)?(label|id|name|url|key|index|address)?")
@@ -97,7 +98,7 @@ def _read_table(source: Source, finder: NodeFinder, graph: Graph) -> NodeTable:
     sample = take_sample(text, "\t" if source.is_sheet else None, is_header)
     rows = sample.plain_rows()
     first = rows[0].fields if rows else []
-    is_row = not first or cells.is_number(first[0]) or any(map(finder.knows, first))
+    is_row = not first or is_number(first[0]) or any(map(finder.knows, first))
     layout = find_layout(sample, Options(header=None if is_row else True), is_header)
     blocks = [block.columns for block in layout.blocks(range(layout.width), 1)]
     return NodeTable(

@@ -1,4 +1,4 @@
-"""Labels that are different values and yet read the same."""
+"""Text that spells a number, and labels that are different values and yet read the same."""
 
 import re
 from typing import Any
@@ -13,6 +13,13 @@ from dcmrank._graphs.labels import Labels, label_array
 
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 """An integer that prints as it is written: 007, +7 and -0 are not."""
+NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+_NUMBER = re.compile(NUMBER)
+
+
+def is_number(field: str) -> bool:
+    """Whether a field reads as a number, with a decimal point or comma."""
+    return len(field) < 400 and _NUMBER.fullmatch(field) is not None
 
 
 def merge_spellings(

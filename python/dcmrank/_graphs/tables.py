@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmrank._base.errors import InputError
+from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
 from dcmrank._graphs.column_names import find_endpoints, find_weight
 from dcmrank._graphs.columns import EdgeColumns, Header, choose_columns
@@ -18,6 +18,7 @@ from dcmrank._graphs.edge_types import EdgeTypes, as_arrow_text
 from dcmrank._graphs.edges import as_weights
 from dcmrank._graphs.graph import Graph, require_room
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
+from dcmrank._graphs.relations import MANY_ROWS, has_relation_column
 from dcmrank._graphs.spellings import merge_spellings, warn_of_lookalikes
 from dcmrank._graphs.values import as_values, plain_values
 
@@ -48,10 +49,10 @@ class Table(NamedTuple):
             leads = self.names[self.levels[0]] != "" and not counts_rows and bool(index & first)
         return Header(subject, self.names, len(self.names), self.levels if leads else ())
 
-    def top(self, position: int, n_rows: int = _ROWS_TO_JUDGE) -> list[Any]:
-        """The first values of a column."""
+    def top(self, position: int, n_rows: int = _ROWS_TO_JUDGE, step: int = 1) -> list[Any]:
+        """The first values of a column, so many rows apart."""
         column = self.column(position)
-        return plain_values(as_values(getattr(column, "iloc", column)[:n_rows]))
+        return plain_values(as_values(getattr(column, "iloc", column)[: n_rows * step : step]))
 
 
 def table_columns(obj: Any) -> Table | None:
@@ -87,6 +88,7 @@ def from_table(table: Table, weight: Hashable, source: Hashable, target: Hashabl
     )
     if any(table.names[level] != "" for level in table.levels):
         columns.warn_if_guessed()
+    check_shape(table, columns)
     require_room(0, table.n_rows, columns.weight is not None, extra_per_edge=8)
     labels, sources, targets = table_ends(table.column, columns)
     weights, types = None, EdgeTypes()
@@ -97,6 +99,30 @@ def from_table(table: Table, weight: Hashable, source: Hashable, target: Hashabl
         types.warn_of_resources(_SUBJECT, "keep only the rows whose Type is {0!r}")
     warn_of_lookalikes(_SUBJECT, labels)
     return build_graph(labels, Edges(sources, targets, weights, types.undirected()))
+
+
+def check_shape(table: Table, columns: EdgeColumns) -> None:
+    """Where the first two columns were taken for want of names, but do not look like edges."""
+    subject, width = columns.header.subject, len(table.names)
+    if not columns.guessed or (columns.source, columns.target) != (0, 1) or width < 3:
+        return
+    if table.n_rows == width > 3:
+        entries = [as_values(table.column(position)) for position in range(width)]
+        if all(one.dtype.kind in "biuf" for one in entries):
+            values = np.array(entries, np.float64)
+            if np.isin(values, (0, 1)).all() or not values.diagonal().any() or width > MANY_ROWS:
+                raise InputError(
+                    f"{subject} is square, like an adjacency matrix; name its rows as its columns "
+                    "if it is one, or else choose its edge columns with source= and target="
+                )
+    if columns.weight != 2 and table.n_rows > 1:
+        step = table.n_rows // _ROWS_TO_JUDGE + 1
+        spread = [map(str, table.top(position, step=step)) for position in range(3)]
+        if has_relation_column(list(map(list, zip(*spread, strict=True)))):
+            warn(
+                f"{subject}: {columns.header.spelled(1)} was taken for the targets, but looks like "
+                f"a relation; if {columns.header.spelled(2)} holds them, name it with target="
+            )
 
 
 def table_ends(

@@ -12,7 +12,7 @@ from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
 from dcmrank._graphs.dates import NO_VALUE
-from dcmrank._graphs.spellings import PLAIN_INTEGER
+from dcmrank._graphs.spellings import NUMBER, PLAIN_INTEGER, is_number
 from dcmrank._graphs.values import Values, as_values
 
 Cells = Any
@@ -21,19 +21,12 @@ Mask = NDArray[np.bool_]
 Blame = Callable[[int, str], InputError]
 """Makes the error for a problem with the cell at an index."""
 
-NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
-_NUMBER = re.compile(NUMBER)
 # Not a code such as 007.
 _QUANTITY = re.compile(
     r"[+-]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?|[+-]?inf(?:inity)?"
 )
 _TRUTH = {"true": True, "false": False}
 _GROUPED = r"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$"
-
-
-def is_number(field: str) -> bool:
-    """Whether a field reads as a number, with a decimal point or comma."""
-    return len(field) < 400 and _NUMBER.fullmatch(field) is not None
 
 
 def quantity(field: str) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import counted, option
-from dcmrank._files.delimited.cells import is_number, require
+from dcmrank._files.delimited.cells import require
 from dcmrank._files.delimited.delimiter import (
     ATTRIBUTES,
     MAX_TITLE_ROWS,
@@ -28,7 +28,7 @@ from dcmrank._files.delimited.scan import (
 )
 from dcmrank._files.options import Options
 from dcmrank._files.text import Text
-from dcmrank._graphs.spellings import PLAIN_INTEGER
+from dcmrank._graphs.spellings import PLAIN_INTEGER, is_number
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[ \t,;]*[\r\n]', re.I)
 # NetworkX opens an adjacency list with its command line, which clings to the mark, and the time.

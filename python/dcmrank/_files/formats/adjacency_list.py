@@ -11,12 +11,12 @@ from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.layout import Sample, take_sample
 from dcmrank._files.delimited.scan import ANY_WIDTH, NO_WIDTH, scan
-from dcmrank._files.formats.shapes import has_relation_column
 from dcmrank._files.formats.tabular import MIRRORED
 from dcmrank._files.formats.writing import label_texts
 from dcmrank._graphs.directions import Edges
 from dcmrank._graphs.graph import Graph
-from dcmrank._graphs.spellings import PLAIN_INTEGER
+from dcmrank._graphs.relations import has_relation_column
+from dcmrank._graphs.spellings import PLAIN_INTEGER, is_number
 
 _TELLING_WIDTHS = 4
 
@@ -31,7 +31,7 @@ def resembles(content: Content) -> bool:
         return False
     if any(comment.startswith("# GMT ") for comment in sample.comments):
         return True
-    fractions = any("." in field and cells.is_number(field) for row in rows for field in row)
+    fractions = any("." in field and is_number(field) for row in rows for field in row)
     return (
         len(set(map(len, rows))) >= _TELLING_WIDTHS
         and not fractions

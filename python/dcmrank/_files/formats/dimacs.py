@@ -17,7 +17,7 @@ from dcmrank._graphs.directions import Edges
 
 MARK = re.compile(
     rb"(?:\s++|(?:c(?![^\s-])|[%#])[^\r\n]*+)*+"
-    rb"p[ \t]+([A-Za-z][\w-]*)[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*(?=[\r\n]|\Z)"
+    rb"p[ \t]+([a-z][\w-]+)[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*(?=[\r\n]|\Z)"
 )
 _DIRECTED_PROBLEMS = (b"sp", b"max", b"min", b"asn")
 

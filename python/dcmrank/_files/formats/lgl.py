@@ -9,6 +9,7 @@ from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import ANY_WIDTH, Dialect, scan
 from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.spellings import is_number
 
 _HEAD = re.compile(r"\s*#\s*(\S+)\s*")
 
@@ -22,7 +23,7 @@ def resembles(content: Content) -> bool:
     rows = [line.split() for line in lines if line.strip() and not line.lstrip().startswith("#")]
     if not rows or not all(heads) or content.sample.dialect.delimiter not in " \t":
         return False
-    if not all(len(row) == 1 or (len(row) == 2 and cells.is_number(row[1])) for row in rows):
+    if not all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
         return False
     names = {head[1] for head in heads if head}
     listed = bool(names & {row[0] for row in rows})

@@ -12,6 +12,7 @@ from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import ANY_WIDTH, NO_WIDTH, Row, scan
 from dcmrank._graphs.dates import NO_VALUE
 from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.spellings import is_number
 
 
 def resembles(content: Content) -> bool:
@@ -22,16 +23,16 @@ def resembles(content: Content) -> bool:
     header, body = rows[0].fields, [row.fields for row in rows[1:]]
     corner = _has_corner(rows)
     names, heads = set(header[corner:]), {row[0] for row in body}
-    if len(heads) < len(body) or not heads <= names or (corner and cells.is_number(header[0])):
+    if len(heads) < len(body) or not heads <= names or (corner and is_number(header[0])):
         return False
-    if not corner and heads != names and all(map(cells.is_number, header)):
+    if not corner and heads != names and all(map(is_number, header)):
         return len(header) > 4
     return all(is_entry(field) for row in body for field in row[1:200])
 
 
 def is_entry(field: str) -> bool:
     """Whether a field is a number or says that there is none."""
-    return cells.is_number(field) or field.casefold() in NO_VALUE
+    return is_number(field) or field.casefold() in NO_VALUE
 
 
 def read(content: Content) -> Reading:
@@ -44,7 +45,9 @@ def read(content: Content) -> Reading:
         warn(f"{text.place(content.rows[0].offset)}: skipped this as a title")
     labelled = options.header
     if labelled is None:
-        labelled = not (_has_corner(rows) and all(map(cells.is_number, rows[0].fields)))
+        labelled = not (_has_corner(rows) and all(map(is_number, rows[0].fields)))
+    named_rows = labelled and not _only_columns_are_named(content, rows)
+    corner = int(named_rows and _has_corner(rows))
     names: list[str] = []
     heads: list[str] = []
     sources, targets, numbers = [], [], cells.Numbers("the entry", content.sample.dialect.delimiter)
@@ -55,16 +58,16 @@ def read(content: Content) -> Reading:
         fields, starts, widths = block.columns[0], block.heads(), block.widths
         in_body = np.ones(len(starts), bool)
         if not width and len(starts):
-            width = int(widths[0]) + (labelled and not _has_corner(rows))
+            width = int(widths[0]) + named_rows - corner
             if labelled:
-                names = cells.as_text(fields[: widths[0]]).to_pylist()[_has_corner(rows) :]
+                names = cells.as_text(fields[: widths[0]]).to_pylist()[corner:]
                 in_body[0] = False
         cells.require(
             ~in_body | (widths == width) | ((widths < width) & (dialect.delimiter != " ")),
             block.error,
             lambda _: "this row does not have one entry for each column of the matrix",
         )
-        places = block.places() - labelled
+        places = block.places() - named_rows
         entries = np.flatnonzero(np.repeat(in_body, widths) & (places >= 0) & ~cells.lack(fields))
         entries = entries[~cells.equals(fields, "0")[entries]]
         numbers.add(fields.take(entries), block.blame(entries))
@@ -75,14 +78,18 @@ def read(content: Content) -> Reading:
     values = numbers.finish()
     from_, to = (cells.joined(end, np.int64)[values != 0] for end in (sources, targets))
     values = values[values != 0]
-    if labelled:
+    if named_rows:
         order = _node_order(content, names, heads)
         nodes = best_labels(list(order), list(order))
         from_ = np.array([order[head] for head in heads], np.int64)[from_]
     elif n_rows != width:
         raise InputError(f"{text.name} has {n_rows:,} rows of {width:,}; a matrix must be square")
     else:
-        nodes = numbered_nodes(width)
+        nodes = (
+            best_labels(names, list(map(str, range(1, width + 1))))
+            if names
+            else numbered_nodes(width)
+        )
     weights = None if (values == 1).all() else values
     return assemble(nodes, Edges(from_, to, weights, mirrored=options.directed is False), options)
 
@@ -94,6 +101,13 @@ def _without_title(rows: list[Row]) -> list[Row]:
 def _has_corner(rows: list[Row]) -> bool:
     """R, and tables aligned by blanks, have no cell above the names of the rows."""
     return not rows[0].fields[0] or all(len(row.fields) <= len(rows[0].fields) for row in rows)
+
+
+def _only_columns_are_named(content: Content, rows: list[Row]) -> bool:
+    header, heads = rows[0].fields, [row.fields[0] for row in rows[1:]]
+    if not header[0] or not _has_corner(rows) or not all(map(is_entry, heads)):
+        return False
+    return len(heads) == len(header) if content.sample.is_whole else not set(heads) <= set(header)
 
 
 def _node_order(content: Content, names: list[str], heads: list[str]) -> dict[str, int]:

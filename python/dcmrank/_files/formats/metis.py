@@ -31,10 +31,10 @@ def resembles(content: Content) -> bool:
     if max(int(header[1]), 4 * int(header[2])) > len(content.text.data):
         return False
     try:
-        _parse(content)
+        _, edges = _parse(content)
     except InputError:
         return False
-    return True
+    return content.source.suffix == ".graph" or not (edges.sources == edges.targets).any()
 
 
 def read(content: Content) -> Reading:

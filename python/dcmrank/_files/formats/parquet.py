@@ -24,7 +24,7 @@ from dcmrank._graphs.directions import Edges
 from dcmrank._graphs.edge_types import EdgeTypes, as_arrow_text
 from dcmrank._graphs.edges import as_weights
 from dcmrank._graphs.export import UNDIRECTED_MARK
-from dcmrank._graphs.tables import Table, labelled_matrix, stored_index, table_ends
+from dcmrank._graphs.tables import Table, check_shape, labelled_matrix, stored_index, table_ends
 
 _BYTES_PER_VALUE = 8
 
@@ -160,6 +160,8 @@ def read(content: Content) -> Reading:
         raise InputError(f"{name} is empty: it has no columns")
     columns = choose_columns(table.header(name), options.source, options.target, options.weight)
     columns.warn_if_guessed()
+    if plain:
+        check_shape(table, columns)
     weight = find_weight(table.names) if columns.weight is None else columns.weight
     tested, kept = filtered_columns(options.where, columns, weight), None
     if tested:

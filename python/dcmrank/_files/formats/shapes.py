@@ -1,20 +1,18 @@
 """Signs that a table without telling names is not a list of edges in its first two columns."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 
 from dcmrank._base.errors import warn
 from dcmrank._base.words import ENDPOINT_OPTIONS, listed, option
 from dcmrank._files.content import Content
-from dcmrank._files.delimited.cells import is_number
 from dcmrank._files.delimited.layout import Layout
 from dcmrank._files.formats.matrix import is_entry
 from dcmrank._graphs.graph import Graph
-
-Rows = Sequence[list[str]]
+from dcmrank._graphs.relations import MANY_ROWS, Rows, has_relation_column
+from dcmrank._graphs.spellings import is_number
 
 _RECORD_TYPES = frozenset(("a", "c", "d", "e", "n", "p", "t", "v", "arc", "edge", "link", "node"))
-# From this many rows on, a coincidence is no longer a likely explanation.
-_MANY_ROWS = 8
 
 
 def refuse_other_shapes(content: Content, layout: Layout, rows: Rows) -> None:
@@ -26,29 +24,6 @@ def refuse_other_shapes(content: Content, layout: Layout, rows: Rows) -> None:
             f"{sign}; {advice}, or {options.format_option('edgelist')} if the first two columns "
             "do hold the edges",
         )
-
-
-def has_relation_column(rows: Rows) -> bool:
-    """Whether the middle column holds a few values that are no nodes, and the third holds nodes."""
-    wide = [row for row in rows if len(row) > 2]
-    if not wide or 10 * sum(len(row) == 2 for row in rows) > len(wide):
-        return False
-    first, middle, third = ({row[at] for row in wide} for at in range(3))
-    if any(map(is_number, middle)):
-        if not all(field.isdecimal() and len(field) < 19 for field in first | third):
-            return False
-        sizes = sorted(max(map(int, column)) for column in (first, third))
-        alike = 20 * sizes[0] >= sizes[1] and bool(first & third or len(wide) > 100)
-        few = len(middle) == 1 or (len(middle) <= 3 and len(third) >= _MANY_ROWS)
-        return alike and few and len(third) > 2 * len(middle)
-    numeric = [all(map(is_number, column)) for column in (first, third)]
-    if middle & (first | third) or (numeric[1] and not numeric[0]):
-        return False
-    if all(not any(map(str.isalnum, value)) for value in middle):
-        return True
-    if first & third:
-        return len(middle) < len(wide) or numeric[0] or len(wide) > 1
-    return len(middle) <= 3 and len(third) >= 2 * len(middle) and len(first) > len(middle)
 
 
 def check_line_of_counts(content: Content, layout: Layout, n_rows: int, graph: Graph) -> None:
@@ -76,7 +51,8 @@ def check_line_of_counts(content: Content, layout: Layout, n_rows: int, graph: G
         f"{option('header', True)} to skip it, or {option('header', False)} if it is an edge"
     )
     narrower = all(len(row.fields) != len(first) for row in layout.rows[1:])
-    if narrower or n_rows > _MANY_ROWS or max(counts[:2]) > largest + 1:
+    is_no_node = len(first) == 2 and max(counts) > largest + 1
+    if narrower or is_no_node or n_rows > MANY_ROWS:
         raise layout.text.error(layout.rows[0].offset, problem)
     if n_rows > 3:
         warn(f"{layout.text.place(layout.rows[0].offset)}: {problem}")
@@ -94,7 +70,7 @@ def _signs(content: Content, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
             f"the first column holds only {kinds}, like the types of records in DIMACS",
             f"keep the edges with {option('where')} and choose columns with {ENDPOINT_OPTIONS}",
         )
-    if has_relation_column(rows):
+    if not content.options.weight and has_relation_column(rows):
         values = listed(sorted({row[1] for row in rows if len(row) > 2}), 4)
         yield (
             f"the second column holds {values}, like the relation between two nodes in SIF",
@@ -110,27 +86,41 @@ def _signs(content: Content, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
 
 
 def _is_matrix(content: Content, layout: Layout) -> bool:
+    """A table of numbers that repeats its header, is square, or has zeros where targets belong."""
     rows, width = [row.fields for row in layout.rows], layout.width
     if width < 3 or len(rows) < 2 or not all(is_entry(x) for row in rows for x in row[1:200]):
         return False
     heads, entries = {row[0] for row in rows}, [field for row in rows for field in row[1:200]]
-    zeros = sum(not field.strip("0.") for field in entries) / max(len(entries), 1)
-    if layout.names and len(heads) == len(rows):
+    named_rows = len(heads) == len(rows)
+    if layout.names and named_rows and not width <= 4 < len(rows):
         shared = len(heads.intersection(layout.names[1:]))
-        if shared >= max(2, min(len(heads), width - 1) / 2) and not (width <= 4 < len(rows)):
+        if shared >= max(2, min(len(heads), width - 1) / 2):
             return True
-    if width > 4 and (zeros > 0.5 or (zeros > 0.25 and not all(map(is_number, heads)))):
-        return len(heads) == len(rows) or len(heads) <= 2 or zeros > 0.7
-    if not all(map(is_number, heads)):
-        return len(heads) == len(rows) and width > 3 and set(entries) <= {"0", "1", ""}
+    is_binary = all(_is_zero(field) or field in ("1", "1.0") for field in entries)
+    targets = [row[1] if row[1:] else "" for row in rows]
+    zeros = _share_of_zeros(entries) if width > 4 and _share_of_zeros(targets) > 0.25 else 0
+    if zeros > (0.5 if all(map(is_number, heads)) else 0.25):
+        return True
     n_rows = len(rows)
     if not content.sample.is_whole and width > 4:
         n_rows = content.text.count_lines() - len(content.sample.comments) - bool(layout.names)
-    if n_rows != width:
+    # Names of rows shift the diagonal by one.
+    shift = int(named_rows and n_rows == width - 1 > 2)
+    if n_rows + shift != width or not (shift or all(map(is_number, heads))):
         return False
-    no_loops = all(not row[at].strip("0.") for at, row in enumerate(rows) if at < len(row))
-    binary = all(field in ("0", "1", "0.0", "1.0") for row in rows for field in row)
-    return no_loops or binary or (width > 4 and not layout.names)
+    no_loops = all(_is_zero("".join(row[at : at + 1])) for at, row in enumerate(rows, shift))
+    if shift:
+        return no_loops or is_binary
+    is_binary &= all(_is_zero(head) or head in ("1", "1.0") for head in heads)
+    return no_loops or is_binary or (width > 4 and not layout.names)
+
+
+def _is_zero(field: str) -> bool:
+    return not re.sub("[eE].*", "", field).strip("0.")
+
+
+def _share_of_zeros(fields: list[str]) -> float:
+    return sum(map(_is_zero, fields)) / max(len(fields), 1)
 
 
 def _has_record_types(rows: Rows) -> bool:
@@ -144,4 +134,4 @@ def _has_record_types(rows: Rows) -> bool:
         numbered = sum(row[1].isdecimal() and row[2].isdecimal() for row in wide) > 1
         return numbered or bool(second & third)
     same_type = all(map(is_number, second)) == all(map(is_number, third))
-    return same_type and bool(second & third) and (len(kinds) == 1 or len(rows) > 4 * _MANY_ROWS)
+    return same_type and bool(second & third) and (len(kinds) == 1 or len(rows) > 4 * MANY_ROWS)

@@ -12,6 +12,7 @@ from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.scan import Dialect, scan
 from dcmrank._files.filters import Filter
 from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.spellings import is_number
 
 _KNOWN_RELATIONS = re.compile(r"pp|pd|pr|rc|cr|gl|pm|mp|interacts[ _-]?with", re.I)
 _NAMES_OF_THE_RELATION = ("2", "interaction", "relation", "type")
@@ -26,7 +27,7 @@ def resembles(content: Content) -> bool:
     return bool(rows) and all(
         len(row) > 2
         and _KNOWN_RELATIONS.fullmatch(row[1])
-        and not any("." in field and cells.is_number(field) for field in row)
+        and not any("." in field and is_number(field) for field in row)
         for row in rows
     )
 
