@@ -75,6 +75,9 @@ class Surfer:
             row[:] = _core.ranking.iterate(
                 self.matrix, q, jumps, start, steps, self.threads, self.report
             )
+            if varying:
+                # Without a Q nothing restores the sum, so rounding moves it unseen by the residual.
+                row *= self.total / row.sum()
             arriving = q + sum(np.sum(row * chance) * place for chance, place in jumps)
             error = _core.ranking.error_bound(self.matrix, arriving, row, self.threads)
             bound = max(bound, (error + _SUM / (1 - self.matrix.norm)) * (1 + varying))
