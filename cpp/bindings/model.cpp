@@ -1,5 +1,7 @@
 #include "dcmrank/model/model.hpp"
 
+#include <pybind11/stl.h>
+
 #include "dcmrank/model/stub_weights.hpp"
 #include "support.hpp"
 #include "topics.hpp"
@@ -10,6 +12,17 @@ namespace {
 Sampler make_sampler(const Array<double>& lows, const Array<double>& highs,
                      const Array<double>& masses, bool discrete) {
   return {as_span(lows), as_span(highs), as_span(masses), discrete};
+}
+
+BandedSampler make_banded(const Sampler& law, const Array<double>& lows, const Array<double>& highs,
+                          const Array<double>& masses) {
+  return {law, as_span(lows), as_span(highs), as_span(masses)};
+}
+
+PairSampler make_pairs(const BandedSampler& in_degree, const BandedSampler& out_degree,
+                       const Array<std::int64_t>& in_bands, const Array<std::int64_t>& out_bands,
+                       const Array<double>& masses) {
+  return {in_degree, out_degree, as_span(in_bands), as_span(out_bands), as_span(masses)};
 }
 
 Array<double> draw(const Sampler& sampler, std::size_t size, StreamKey key, unsigned threads) {
@@ -33,8 +46,16 @@ Array<double> weights_by_source(const Graph& graph) {
 
 void bind_model(py::module_ module) {
   py::class_<Sampler>(module, "Sampler").def(py::init(&make_sampler)).def("draw", &draw);
+  py::class_<BandedSampler>(module, "BandedSampler")
+      .def(py::init(&make_banded), py::arg("law"), py::arg("lows"), py::arg("highs"),
+           py::arg("masses"));
+  py::class_<PairSampler>(module, "PairSampler")
+      .def(py::init(&make_pairs), py::arg("in_degree"), py::arg("out_degree"), py::arg("in_bands"),
+           py::arg("out_bands"), py::arg("masses"));
   py::class_<Model>(module, "Model")
-      .def(py::init<Sampler, Sampler, Sampler, Sampler, double>())
+      .def(py::init<Sampler, Sampler, Sampler, Sampler, double, std::optional<PairSampler>>(),
+           py::arg("in_degree"), py::arg("out_degree"), py::arg("damping"),
+           py::arg("personalization"), py::arg("gap_exponent"), py::arg("degrees"))
       .def("sample", &sample);
   module.def("stub_weights", &weights_by_source);
 }

@@ -63,3 +63,14 @@ def test_the_iterations_of_proposition_4_2_are_enough(error):
         for k in (steps, None)
     )
     assert np.abs(early - final).mean() <= error
+
+
+def test_the_advice_follows_the_fit_and_not_the_events():
+    good = dr.check_assumptions(
+        dr.Model(stats.poisson(20), stats.poisson(20)).sample(10**5, seed=1)
+    )
+    assert not all(good.events.values())
+    assert good.flags == []
+    assert good.expected_ks < 0.01
+    (flag,) = dr.check_assumptions(dr.Model(2, stats.poisson(2)).sample(50, seed=1)).flags
+    assert "Draw more nodes" in flag

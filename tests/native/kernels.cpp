@@ -10,10 +10,13 @@
 #include "dcmrank/generate/configuration.hpp"
 #include "dcmrank/graph/build.hpp"
 #include "dcmrank/graph/encode.hpp"
+#include "dcmrank/limit/dependent.hpp"
 #include "dcmrank/limit/generating.hpp"
 #include "dcmrank/limit/joint.hpp"
 #include "dcmrank/limit/pool.hpp"
 #include "dcmrank/limit/trees.hpp"
+#include "dcmrank/limit/undirected.hpp"
+#include "dcmrank/limit/weighted_pool.hpp"
 #include "dcmrank/ranking/iterate.hpp"
 #include "dcmrank/ranking/solve.hpp"
 #include "dcmrank/ranking/transitions.hpp"
@@ -41,6 +44,39 @@ Model make_model() {
   const std::vector<double> values{0, 3, 9, 200};
   const Sampler degrees(values, values, std::vector<double>{0.2, 0.3, 0.495, 0.005}, true);
   return {degrees, degrees, Sampler(0.85), Sampler(0.15), 0.75};
+}
+
+void run_other_limits(const SequenceView& sequence, Transcript& out, Team& team) {
+  const JointBranching plain(sequence, team);
+  const JointBranching by_coefficient(sequence, team, Bias::kCoefficient);
+  const JointBranching by_offspring(sequence, team, Bias::kOffspring);
+  const WeightedPoolPlan plan{3,
+                              1,
+                              1 << 13,
+                              {&by_coefficient, 0.1, 0.1},
+                              {&by_coefficient, 0.015, 0.015},
+                              {&by_offspring, 0.7, 0.7}};
+  out.add(sample_weighted_pool(plain, plan, 10'000, 1, team));
+
+  Model model = make_model();
+  const BandedSampler banded(model.in_degree, std::vector{0.0, 3.0}, std::vector{0.0, 200.0},
+                             std::vector{0.2, 0.8});
+  const std::vector<std::int64_t> bands{1};
+  const PairSampler pairs(banded, banded, bands, bands, std::vector{1.0});
+  model.degrees = pairs;
+  out.add(sample_sequence(model, 1000, 1, team).in_degree);
+  const DependentBranching dependent(
+      {pairs, model.damping, model.personalization, model.in_degree, model.personalization});
+  out.add(sample_trees(dependent, {2}, 1000, 1, team));
+
+  const std::vector<std::int64_t> degrees{0, 1, 39};
+  const std::vector<double> tenths(degrees.size(), 0.1);
+  std::vector<std::int64_t> classes(40, 1);
+  classes[0] = classes[1] = 0;
+  const std::vector<double> shares(classes.size(), 0.02);
+  const UndirectedStubs stubs({degrees, tenths, tenths, classes, shares});
+  out.add(sample_undirected_pool(stubs, tenths, {20, 1e-3, 1 << 16}, 10'000, 1, team));
+  out.add(sample_undirected_trees(stubs, {2}, 1000, 1, team));
 }
 
 void run_ranking(const Graph& graph, Transcript& out, Team& team) {
@@ -130,6 +166,7 @@ std::string run_all(unsigned threads) {
   out.add(configuration_graph(sequence, {GraphKind::kErased}, 1, team).graph.weights);
   out.add(couple(sequence, {3}, 1, team).tree.node);
 
+  run_other_limits(sequence, out, team);
   const JointBranching branching(sequence, team);
   out.add(sample_trees(branching, {3}, 1000, 1, team));
   out.add(sample_pool(branching, {4, 1, 1 << 14, 30, {0.1, 0.1}, true}, 10'000, 1, team));

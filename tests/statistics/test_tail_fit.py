@@ -47,3 +47,18 @@ def test_the_interval_covers():
     assert sum(low < 1.5 < high for low, high in intervals) >= stats.binom.ppf(
         FALSE_ALARM, 150, 0.95
     )
+
+
+@pytest.mark.slow
+def test_the_interval_covers_under_a_light_bulk():
+    random = np.random.default_rng(2)
+    samples = (random.zipf(2.5, 10**5) + random.poisson(30, 10**5) for _ in range(40))
+    intervals = [dr.fit_tail(sample).interval for sample in samples]
+    assert sum(low < 1.5 < high for low, high in intervals) >= stats.binom.ppf(FALSE_ALARM, 40, 0.9)
+
+
+def test_clusters_do_not_drive_the_fit_into_the_last_values(public_data):
+    """1,192 pages of this crawl have in-degree 152."""
+    fit = dr.fit_tail(dr.read_graph(public_data / "real/NDwww.zip").in_degree)
+    assert fit.n_tail > 10_000
+    assert 0.7 < fit.interval[0] < 1.1 < fit.interval[1] < 3

@@ -111,3 +111,14 @@ def test_the_three_routes_to_the_tail_meet():
         study.limit[at], rel=laws.Z / np.sqrt(1e6 * study.limit[at])
     )
     assert study.asymptote[-1] == pytest.approx(study.limit[-1], rel=0.02)
+
+
+def test_the_tree_of_k_n_generations_approaches_the_graphs_rank():
+    model = dr.Model(stats.poisson(2), stats.poisson(2), 0.5)
+    small, large = dr.coupling_study(model, (30, 3000), 1, graphs=500, seed=1).approximations
+    h = 0.75 / (2 * np.log(2))
+    assert (small.depth, large.depth) == (2, np.ceil(h * np.log(3000)))
+    assert large.tolerance == pytest.approx(3000**-0.1875)
+    assert large.rate == pytest.approx(3000**-0.1875 + 3000**-0.125)
+    assert large.mean_error < small.mean_error
+    assert large.probability <= small.probability < small.rate

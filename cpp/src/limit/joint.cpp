@@ -1,8 +1,11 @@
 #include "dcmrank/limit/joint.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <vector>
+
+#include "dcmrank/model/variates.hpp"
 
 namespace dcmrank {
 namespace {
@@ -13,8 +16,10 @@ constexpr EdgeIndex kLargestSorted = 4095;
 
 }  // namespace
 
-JointBranching::JointBranching(const SequenceView& sequence, Team& team) : sequence_(sequence) {
-  Buffer<double> masses = sort_rows(team);
+JointBranching::JointBranching(const SequenceView& sequence, Team& team, Bias bias)
+    : sequence_(sequence) {
+  if (bias != Bias::kNone) weight_up_to_.resize(sequence.stub_weights.size());
+  Buffer<double> masses = sort_rows(bias, team);
   if (rows_.empty()) {
     // Without edges no root has offspring, but a pool is still drawn.
     rows_.push_back({0, 0, 0});
@@ -23,8 +28,30 @@ JointBranching::JointBranching(const SequenceView& sequence, Team& team) : seque
   pair_columns(std::move(masses), team);
 }
 
-// Returns the out-degree of each row.
-Buffer<double> JointBranching::sort_rows(Team& team) {
+double JointBranching::mass_of(std::size_t node, Stubs stubs, Bias bias) const {
+  auto mass = static_cast<double>(stubs.count);
+  if (bias == Bias::kNone) return mass;
+  if (!weight_up_to_.empty()) {
+    mass = weight_up_to_[static_cast<std::size_t>(stubs.first + stubs.count - 1)];
+  }
+  mass *= std::abs(sequence_.coefficients[node]);
+  if (bias == Bias::kPersonalization) mass *= std::abs(sequence_.personalization[node]);
+  if (bias == Bias::kOffspring) mass *= static_cast<double>(sequence_.in_degree[node]);
+  return mass;
+}
+
+std::size_t JointBranching::pick_stub(Stubs stubs, Random& random) const {
+  const auto first = static_cast<std::size_t>(stubs.first);
+  const auto count = static_cast<std::size_t>(stubs.count);
+  if (weight_up_to_.empty()) return first + random.below(count);
+  const double* totals = &weight_up_to_[first];
+  const double level = totals[count - 1] * as_fraction(random.bits());
+  return first +
+         static_cast<std::size_t>(std::upper_bound(totals, totals + count - 1, level) - totals);
+}
+
+// Returns the mass of each row.
+Buffer<double> JointBranching::sort_rows(Bias bias, Team& team) {
   const auto bucket = [&](std::size_t node) {
     return static_cast<std::size_t>(std::min(sequence_.in_degree[node], kLargestSorted));
   };
@@ -45,7 +72,11 @@ Buffer<double> JointBranching::sort_rows(Team& team) {
     const std::size_t row = next[bucket(node)]++;
     rows_[row] = {static_cast<double>(sequence_.in_degree[node]), sequence_.coefficients[node],
                   sequence_.personalization[node]};
-    masses[row] = static_cast<double>(count);
+    if (!weight_up_to_.empty()) {
+      const double* weights = sequence_.stub_weights.data() + first_stub;
+      std::partial_sum(weights, weights + count, weight_up_to_.begin() + first_stub);
+    }
+    masses[row] = mass_of(node, {first_stub, count}, bias);
     if (!stubs_.empty()) stubs_[row] = {first_stub, count};
     first_stub += count;
   }
@@ -94,9 +125,7 @@ void JointBranching::read_coefficients(std::span<const NodeId> picks, NodeBatch&
   }
   if (stubs_.empty()) return;
   for (std::size_t node = 0; node < picks.size(); ++node) {
-    const auto [first, count] = stubs_[picks[node]];
-    const std::uint64_t stub = random.below(static_cast<std::uint64_t>(count));
-    nodes.coefficient[node] *= sequence_.stub_weights[static_cast<std::size_t>(first) + stub];
+    nodes.coefficient[node] *= sequence_.stub_weights[pick_stub(stubs_[picks[node]], random)];
   }
 }
 

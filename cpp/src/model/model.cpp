@@ -39,6 +39,18 @@ double draw_degrees(const Sampler& law, std::span<EdgeIndex> degrees, Random& ra
   return total;
 }
 
+DegreeSums draw_pairs(const PairSampler& law, Sequence& sequence, std::size_t begin,
+                      std::size_t end, Random& random) {
+  DegreeSums sums;
+  for (std::size_t node = begin; node < end; ++node) {
+    const DegreePair pair = law.at(random.bits(), random);
+    sequence.in_degree[node] = static_cast<EdgeIndex>(std::min(pair.in, kMaxStubs));
+    sequence.out_degree[node] = static_cast<EdgeIndex>(std::min(pair.out, kMaxStubs));
+    sums = {sums.in + pair.in, sums.out + pair.out};
+  }
+  return sums;
+}
+
 // Steps 2 and 3.
 DegreeSums draw_both_degrees(const Model& model, Sequence& sequence, StreamKey key, Team& team) {
   const std::size_t n_nodes = sequence.in_degree.size();
@@ -46,6 +58,10 @@ DegreeSums draw_both_degrees(const Model& model, Sequence& sequence, StreamKey k
   team.run_ranges(n_nodes, kBlock, [&](std::size_t begin, std::size_t end) {
     Random random(substream(key, begin / kBlock));
     DegreeSums& sums = blocks[begin / kBlock];
+    if (model.degrees) {
+      sums = draw_pairs(*model.degrees, sequence, begin, end, random);
+      return;
+    }
     sums.in = draw_degrees(model.in_degree, {&sequence.in_degree[begin], end - begin}, random);
     sums.out = draw_degrees(model.out_degree, {&sequence.out_degree[begin], end - begin}, random);
   });

@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from dcmrank._models.model import Model
 
 _LAWS = ("in_degree", "out_degree", "damping", "personalization")
+_KEYWORDS = ("delta0", "tail_exponents", "correlation")
+_OF_DEGREES = ("in_degree", "out_degree", "alpha", "beta", "mean", "correlation", "tail_exponents")
 _KEYS = {
-    "model": (*_LAWS, "alpha", "beta", "mean", "delta0", "tail_exponents"),
+    "model": (*_LAWS, "alpha", "beta", "mean", "pairs", *_KEYWORDS),
     "experiment": (
         "study",
         "sizes",
@@ -27,6 +29,8 @@ _KEYS = {
         "generations",
         "start",
         "tol",
+        "graphs",
+        "epsilon",
         "seed",
     ),
 }
@@ -53,6 +57,13 @@ class ModelOptions:
     delta0: Annotated[
         float | None, Option(help="The slack of the IID algorithm; kappa0 / 2 by default.")
     ] = None
+    correlation: Annotated[
+        float | None, Option(help="Of a Gaussian copula between in- and out-degree; 0 by default.")
+    ] = None
+    pairs: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of in- and out-degrees, whose rows the model draws."),
+    ] = None
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -68,6 +79,11 @@ class ModelOptions:
     def is_stated(self) -> bool:
         """Whether the user said anything about the model."""
         return bool(self.flags) or any(key in self.settings for key in _KEYS["model"])
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that the model is read from."""
+        return [path for path in (self.config, self._given_pairs()) if isinstance(path, Path)]
 
     def refuse_beside(self, degrees: str, *allowed: str) -> None:
         """Given degrees leave nothing for the other flags to say."""
@@ -90,6 +106,11 @@ class ModelOptions:
                 f"damping must be in [0, 1), not {self.damping:g}; a signed one goes in --config"
             )
         laws = {role: _as_law(given[role], role) for role in _LAWS if role in given}
+        laws.setdefault("damping", PAPER["damping"])
+        if (pairs := self._given_pairs()) is not None:
+            if others := [key for key in _OF_DEGREES if key in given]:
+                raise InputError(f"pairs gives both degrees, so {others[0]} cannot; keep one")
+            return Model.from_pairs(_read_pairs(pairs), **laws, delta0=given.get("delta0"))
         stated_means = (degree_law(laws[role], role).mean for role in _LAWS[:2] if role in laws)
         mean = given["mean"] if "mean" in given else next(stated_means, PAPER["mean"])
         for role, key in (("in_degree", "alpha"), ("out_degree", "beta")):
@@ -105,8 +126,19 @@ class ModelOptions:
                         "another law"
                     )
                 laws[role] = ZetaPoisson(law.exponent, mean)
-        laws.setdefault("damping", PAPER["damping"])
-        return Model(**laws, delta0=given.get("delta0"), tail_exponents=given.get("tail_exponents"))
+        keywords = {key: given[key] for key in _KEYWORDS if key in given}
+        return Model(**laws, **keywords)
+
+    def _given_pairs(self) -> Any:
+        """A table's file, or its rows. A name in the TOML file is read from that file's folder."""
+        pairs = self.pairs or self.settings.get("pairs")
+        return self.config.parent / pairs if self.config and isinstance(pairs, str) else pairs
+
+
+def _read_pairs(pairs: Any) -> Any:
+    from dcmrank._files.node_tables import read_degrees
+
+    return read_degrees(pairs) if isinstance(pairs, Path) else pairs
 
 
 def _read_settings(path: Path) -> dict[str, Any]:

@@ -19,16 +19,21 @@ from dcmrank._cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from dcmrank._studies.coupling import CouplingStudy
-    from dcmrank._studies.experiment import Experiment
-    from dcmrank._studies.tail import TailStudy
+    from dcmrank._report.theory import Study
 
 
 def experiment(
     *,
     out: Annotated[
-        Path, Option(metavar="FOLDER", help="Where the figures, samples and summary go.")
+        Path,
+        Option(
+            metavar="FOLDER|FILE",
+            help="A folder for the figures, samples and summary; or a .png, .pdf or .svg file.",
+        ),
     ] = Path("results"),
+    figure_format: Annotated[
+        str | None, Option(help="Of the figures in a folder: png (the default), pdf or svg.")
+    ] = None,
     as_json: AsJson = False,
     study: Annotated[
         str | None,
@@ -50,6 +55,12 @@ def experiment(
     tol: Annotated[
         float | None, Option(help="The error of a converged rank; 1e-10 by default.")
     ] = None,
+    graphs: Annotated[
+        int | None, Option(help="Whole graphs of each size in the coupling study; up to 1000.")
+    ] = None,
+    epsilon: Annotated[
+        float | None, Option(help="Sets k_n in the coupling study; 0.25 by default.")
+    ] = None,
     options: ModelOptions,
     running: Running,
 ) -> None:
@@ -59,16 +70,22 @@ def experiment(
     """
     from dcmrank._base.checks import as_choice
     from dcmrank._base.output import check_writable
-    from dcmrank._studies import coupling, tail
-    from dcmrank._studies import experiment as ranks
+    from dcmrank._report import theory
+    from dcmrank._studies.coupling import coupling_study
+    from dcmrank._studies.experiment import run_experiment
+    from dcmrank._studies.tail import tail_study
 
     studies: dict[str, Any] = {
-        "ranks": (ranks.run_experiment, ranks.FILES, _show_ranks),
-        "coupling": (coupling.coupling_study, coupling.FILES, _show_coupling),
-        "tail": (tail.tail_study, tail.FILES, _show_tail),
+        "ranks": run_experiment,
+        "coupling": coupling_study,
+        "tail": tail_study,
     }
     name = as_choice(study or options.settings.get("study", "ranks"), "study", tuple(studies))
-    run, files, show_result = studies[name]
+    run, one_figure = studies[name], theory.is_figure_file(out) and not out.is_dir()
+    if one_figure and figure_format is not None:
+        raise InputError(f"the name {out} gives the format; leave out --figure-format")
+    figure_format = figure_format or "png"
+    paths = [out] if one_figure else [out / file for file in theory.file_names(name, figure_format)]
     flags = {
         "sizes": sizes and as_numbers(sizes, "--sizes"),
         "samples": samples,
@@ -76,6 +93,8 @@ def experiment(
         "generations": generations,
         "start": start,
         "tol": tol,
+        "graphs": graphs,
+        "epsilon": epsilon,
         "seed": running.seed,
     }
     taken = inspect.signature(run).parameters
@@ -85,67 +104,43 @@ def experiment(
         key: options.settings.get(key) if value is None else value for key, value in flags.items()
     }
     chosen = {key: value for key, value in chosen.items() if value is not None and key in taken}
-    check_writable(
-        [out / file for file in files],
-        [path for path in (options.config, running.checkpoint) if path],
-    )
+    check_writable(paths, [*options.inputs, *filter(None, [running.checkpoint])])
     model = options.model() if options.is_stated else None
     with running.arguments() as arguments:
         result = run(model, **arguments | chosen)
-    paths = result.save(out)
+    if one_figure:
+        theory.save_figure(result, out)
+    else:
+        result.save(out, figure_format=figure_format)
     if as_json:
         show_json(result.to_dict())
     else:
-        show_result(result)
+        _show(result)
     notice_written(paths)
 
 
-def _show_ranks(result: "Experiment") -> None:
-    show(
-        f"The converged rank against the limit: {len(result.limit):,} samples each, seed "
-        f"{result.seed}\n"
-    )
-    published = any(result[n].published_mse for n in result)
-    rows: list[list[object]] = [
-        [
-            f"n = {n:,}",
-            one.iterations,
-            one.ks,
-            one.w1,
-            one.mse,
-            f"{one.published_mse:.4f}" if one.published_mse else "",
-        ]
-        for n, one in ((n, result[n]) for n in result)
-    ]
-    floor = result.noise_floor
-    rows.append(["noise floor", "", floor["ks"][1], floor["w1"][1], floor["mse"][1], ""])
-    headings = ["", "k", "KS", "W1", "MSE", "published MSE"][: 5 + published]
-    show_table(headings, (row[: len(headings)] for row in rows), digits=3)
-    show()
-    show_paragraph(
-        "The noise floor is the median distance between two samples of the limit itself. Of their "
-        f"MSEs, 95% lie from {floor['mse'][0]:.2g} to {floor['mse'][2]:.2g}, so an MSE in that "
-        "range says little; KS is the steadier guide."
-    )
+def _show(result: "Study") -> None:
+    from dcmrank._report.theory import tables
+    from dcmrank._studies.coupling import CouplingStudy
+    from dcmrank._studies.experiment import Experiment
 
-
-def _show_coupling(result: "CouplingStudy") -> None:
-    show(f"P(tau <= k) from {result.tau.shape[2]:,} samples each, seed {result.seed}\n")
-    last = result.rate.shape[2] - 1
-    steps = sorted({min(k, last) for k in (0, 1, 2, 4, last)})
-    rows = (
-        [f"{mu:g}", f"{n:,}", *result.probability[i, j, steps].tolist()]
-        for i, mu in enumerate(result.mu)
-        for j, n in enumerate(result.sizes)
-    )
-    show_table(["mu", "n", *(f"k = {k}" for k in steps)], rows, digits=3)
-
-
-def _show_tail(result: "TailStudy") -> None:
-    show(f"P(R > x), seed {result.seed}\n")
-    columns = result._columns()
-    rows = zip(
-        *(column[:: max(len(result.x) // 8, 1)].tolist() for column in columns.values()),
-        strict=True,
-    )
-    show_table(list(columns), rows, digits=3)
+    first, *others = tables(result)
+    if isinstance(result, Experiment):
+        subject = f"The converged rank against the limit: {len(result.limit):,} samples each"
+    elif isinstance(result, CouplingStudy):
+        subject = f"P(tau <= k) from {result.tau.shape[2]:,} samples each"
+    else:
+        subject = "P(R > x)"
+    show(f"{subject}, seed {result.seed}\n")
+    show_table(*first, digits=3)
+    for table in others:
+        show("\nThe rank of the tree of k_n generations against the graph's\n")
+        show_table(*table, digits=3)
+    if isinstance(result, Experiment):
+        low, _, high = result.noise_floor["mse"]
+        show()
+        show_paragraph(
+            "The noise floor is the median distance between two samples of the limit itself. Of "
+            f"their MSEs, 95% lie from {low:.2g} to {high:.2g}, so an MSE in that range says "
+            "little; KS is the steadier guide."
+        )

@@ -25,7 +25,6 @@ _LEVELS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 _POINTS = (1, 2, 5, 10, 100, 1000)
 # About ten of a pool's draws; a smaller share is noise.
 _LEAST_IN_POOL = 1e-5
-_PICTURES = (".png", ".pdf", ".svg")
 _FILES = ("limit.png", "summary.json")
 _HEADLINE = (
     "Mean {mean:.6g}, variance {variance:.6g}. By {method}, with an error of about {error:.1g}.\n"
@@ -65,7 +64,7 @@ def limit(
     levels = as_numbers(quantiles or _LEVELS, "--quantiles")
     points = as_numbers(at or _POINTS, "--at")
     paths = _outputs(out)
-    check_writable(paths, [path for path in (file, degrees, options.config) if path])
+    check_writable(paths, [*filter(None, [file, degrees]), *options.inputs])
     source: Any = given_sequence(file, degrees, reading, options, threads)
     if source is None:
         source = options.model()
@@ -74,6 +73,7 @@ def limit(
         parameters = {"degrees": str(file or degrees), "damping": 0.85, **options.flags}
     law = limit_law(source, method=method, seed=seed, threads=threads)
     summary = summary_header(seed, parameters) | {
+        "form": law.form,
         "method": law.method,
         "error": law.error,
         "mean": law.mean(),
@@ -95,7 +95,9 @@ def limit(
 def _outputs(out: Path | None) -> list[Path]:
     if out is None:
         return []
-    return [out] if out.suffix.lower() in _PICTURES else [out / name for name in _FILES]
+    from dcmrank._report.theory import is_figure_file
+
+    return [out] if is_figure_file(out) else [out / name for name in _FILES]
 
 
 def _tail(law: "LimitLaw") -> dict[str, Any]:
@@ -106,20 +108,21 @@ def _tail(law: "LimitLaw") -> dict[str, Any]:
 
 
 def _write(law: "LimitLaw", summary: dict[str, Any], out: Path) -> None:
-    from dcmrank._base.output import replacing, to_json
+    from dcmrank._base.output import to_json
+    from dcmrank._figures.theory import render, whole_figure
     from dcmrank._files.results import write_folder
-    from dcmrank._plots.style import to_png
-    from dcmrank._studies import figures
+    from dcmrank._report.theory import is_figure_file, save_figure
 
-    figure = figures.law(law)
-    if out.suffix.lower() in _PICTURES:
-        with replacing(out) as scratch, scratch.open("wb") as stream:
-            figure.savefig(stream, format=out.suffix[1:].lower(), dpi=150)
+    if is_figure_file(out):
+        save_figure(law, out)
     else:
-        write_folder(out, dict(zip(_FILES, (to_png(figure), to_json(summary)), strict=True)))
+        contents = render(whole_figure(law), "png"), to_json(summary)
+        write_folder(out, dict(zip(_FILES, contents, strict=True)))
 
 
 def _show(summary: dict[str, Any], with_tail: bool) -> None:
+    if summary["form"] == "undirected":
+        show("The law of undirected random graphs, in which rank returns along every edge.")
     show(_HEADLINE.format(**summary))
     show_table(("p", "quantile"), ((f"{p:g}", x) for p, x in summary["quantiles"].items()))
     show()

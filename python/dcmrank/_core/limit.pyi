@@ -1,3 +1,5 @@
+import enum
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,7 +7,16 @@ from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
 from dcmrank._models.sequence import DegreeSequence
 
-from .model import Sampler
+from .model import PairSampler, Sampler
+
+class Bias(enum.Enum):
+    none = 0
+    coefficient = 1
+    personalization = 2
+    offspring = 3
+
+class BiasedNodes:
+    def __init__(self, nodes: Branching | None, mean: float, size: float) -> None: ...
 
 class Branching:
     def trees(
@@ -17,7 +28,6 @@ class Branching:
         key: int,
         threads: int,
         progress: Report | None,
-        /,
     ) -> Floats: ...
     def pool(
         self,
@@ -32,7 +42,51 @@ class Branching:
         key: int,
         threads: int,
         progress: Report | None,
-        /,
+    ) -> Floats: ...
+    def weighted_pool(
+        self,
+        generations: int,
+        start: float,
+        pool_size: int,
+        by_coefficient: BiasedNodes,
+        by_personalization: BiasedNodes,
+        by_offspring: BiasedNodes,
+        size: int,
+        key: int,
+        threads: int,
+        progress: Report | None,
+    ) -> Floats: ...
+
+class UndirectedStubs:
+    def __init__(
+        self,
+        degrees: Integers,
+        loops: Floats,
+        personalization: Floats,
+        classes: Integers,
+        shares: Floats,
+    ) -> None: ...
+    def trees(
+        self,
+        generations: int,
+        start: float,
+        max_nodes: float,
+        size: int,
+        key: int,
+        threads: int,
+        progress: Report | None,
+    ) -> Floats: ...
+    def pool(
+        self,
+        start: Floats,
+        generations: int,
+        tolerance: float,
+        pool_size: int,
+        nodes_in_turn: bool,
+        size: int,
+        key: int,
+        threads: int,
+        progress: Report | None,
     ) -> Floats: ...
 
 def independent(
@@ -42,9 +96,15 @@ def independent(
     personalization: Sampler,
     root_in_degree: Sampler,
     root_personalization: Sampler,
-    /,
 ) -> Branching: ...
-def joint(sequence: DegreeSequence, /) -> Branching: ...
+def dependent(
+    biased_degrees: PairSampler,
+    damping: Sampler,
+    personalization: Sampler,
+    root_in_degree: Sampler,
+    root_personalization: Sampler,
+) -> Branching: ...
+def joint(sequence: DegreeSequence, bias: Bias) -> Branching: ...
 def generating_function(
-    counts: Integers, masses: Floats, points: NDArray[np.complex128], threads: int, /
+    counts: Integers, masses: Floats, points: NDArray[np.complex128], threads: int
 ) -> NDArray[np.complex128]: ...

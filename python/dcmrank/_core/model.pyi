@@ -6,6 +6,19 @@ class Sampler:
     def __init__(self, lows: Floats, highs: Floats, masses: Floats, discrete: bool, /) -> None: ...
     def draw(self, size: int, key: int, threads: int, /) -> Floats: ...
 
+class BandedSampler:
+    def __init__(self, law: Sampler, lows: Floats, highs: Floats, masses: Floats) -> None: ...
+
+class PairSampler:
+    def __init__(
+        self,
+        in_degree: BandedSampler,
+        out_degree: BandedSampler,
+        in_bands: Integers,
+        out_bands: Integers,
+        masses: Floats,
+    ) -> None: ...
+
 class Model:
     def __init__(
         self,
@@ -14,7 +27,7 @@ class Model:
         damping: Sampler,
         personalization: Sampler,
         gap_exponent: float,
-        /,
+        degrees: PairSampler | None,
     ) -> None: ...
     def sample(
         self, n_nodes: int, key: int, threads: int, /

@@ -70,11 +70,34 @@ def couple(
     """Draw a graph and its branching tree together, breadth first from a uniform root.
 
     The graph is a uniform pairing, and the tree's nodes are independent draws of outbound stubs.
-    The two agree until generation `tau`. The tree is kept down to `generations` (floor(ln n) by
-    default), whose nodes have the rank `start`; the graph and tau do not depend on that number.
+    The two agree until generation `tau`. Takes time linear in the edges plus the tree's size, which
+    grows as (sum of N D / sum of D) to the power of `generations`.
 
-    Raises `LimitError` if the graph or the tree cannot fit. Takes time linear in the edges plus
-    the tree's size, which grows as (sum of N D / sum of D) to the power of `generations`.
+    Parameters
+    ----------
+    sequence : DegreeSequence or graph
+        An undirected one is taken as directed, with a warning.
+    generations : int, optional
+        How far the tree is kept; floor(ln n) by default. The graph and tau do not depend on it.
+    start : float
+        The rank of the tree's last generation.
+    seed : int or numpy.random.Generator, optional
+    threads : int, optional
+
+    Returns
+    -------
+    Coupling
+
+    Raises
+    ------
+    LimitError
+        If the graph or the tree cannot fit.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> len(dr.couple(dr.Model(2, 2).sample(100, seed=1), generations=3, seed=1).tree)
+    15
     """
     sequence, seed = as_sequence(sequence), resolve_seed(seed)
     if not sequence.directed:

@@ -70,10 +70,26 @@ class Curve:
             result[beyond] = self.far.isf(above[beyond])
         return result
 
+    def held_near(self, other: "Curve", width: float, least: float) -> "Curve":
+        """This curve, but no further from the other's p than width sqrt(p (1 - p)) + least."""
+        knots = np.unique(np.concatenate([self.knots, other.knots]))
+        sides = np.column_stack([just_below(knots), knots]).ravel()
+        centre = other.sf(sides)
+        room = width * np.sqrt(centre * (1 - centre)) + least
+        above = np.minimum.accumulate(np.clip(self.sf(sides), centre - room, centre + room))
+        far = self.far if knots[-1] == self.knots[-1] else None
+        above[0], above[-1] = 1, above[-1] if far else 0
+        return Curve(np.repeat(knots, 2), np.clip(above, 0, 1), far)
+
     def distance(self, other: "Curve") -> float:
         """The largest gap between two distribution functions."""
         knots = np.concatenate([self.knots, other.knots])
         return float(np.abs(self.sf(knots) - other.sf(knots)).max())
+
+
+def just_below(x: Floats) -> Floats:
+    """Where a curve has not yet taken the step of an atom at x."""
+    return x - 10 * _ROUNDING * np.abs(x) - np.finfo(float).tiny
 
 
 def _between(points: Floats, xs: Floats, ys: Floats, left: Integers, right: Integers) -> Floats:

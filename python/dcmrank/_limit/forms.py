@@ -1,19 +1,22 @@
-"""The two forms of the limit's recursion, and their exact moments.
+"""The forms of the directed limit's recursion, and their exact moments.
 
 X = C (Q + X_1 + ... + X_N)        R = Q0 + X_1 + ... + X_N0
 """
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats
+from dcmrank._limit.plain_pool import MeanField, suits_plain_pool
 from dcmrank._models.law import Law
 from dcmrank._models.model import Model
 from dcmrank._models.sequence import DegreeSequence
+
+Bias: TypeAlias = _core.limit.Bias
 
 
 class Form(ABC):
@@ -49,24 +52,89 @@ class Form(ABC):
         """E[N |C|^power]."""
 
     @abstractmethod
-    def _make_native(self) -> _core.limit.Branching: ...
+    def mean_field(self) -> MeanField | None:
+        """What decides whether a plain pool will do; None if it is never to be used."""
+
+    @cached_property
+    def suits_plain_pool(self) -> bool:
+        """Whether a pool without importance sampling is accurate here."""
+        return (field := self.mean_field()) is not None and suits_plain_pool(field)
 
     @cached_property
     def native(self) -> _core.limit.Branching:
         """The core's form."""
-        return self._make_native()
+        return self._make_native(Bias.none)
+
+    @cached_property
+    def biased(self) -> tuple[_core.limit.BiasedNodes, ...]:
+        """The nodes biased by |C|, by |C Q| and by |C| N, for a weighted pool."""
+        biases = Bias.coefficient, Bias.personalization, Bias.offspring
+        means = self.mean_c, self.mean_cq, self.mean_cn
+        return tuple(
+            _core.limit.BiasedNodes(self._make_native(bias) if size > 0 else None, mean, size)
+            for bias, mean, size in zip(biases, means, self._sizes, strict=True)
+        )
+
+    @property
+    @abstractmethod
+    def _sizes(self) -> tuple[float, float, float]:
+        """E|C|, E|C Q| and E[|C| N]."""
+
+    @abstractmethod
+    def _make_native(self, bias: Bias) -> _core.limit.Branching: ...
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "native"}
+        return {key: value for key, value in vars(self).items() if key not in ("native", "biased")}
 
 
-class IndependentForm(Form):
-    """The paper's: N, Q and C = zeta / D are independent, and D is size-biased."""
+class ModelForm(Form):
+    """That of a model, whose root may have laws of its own."""
 
     def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
         self.in_degree, self.personalization = model._in_degree, model._personalization
         self.root_in_degree, self.root_own = root_in_degree, root_personalization
         self.damping = model._damping
+        self.root_offspring, self.root_personalization = root_in_degree.mean, self.root_own.mean
+        exponents = (law.tail_exponent or 2 for law in (self.in_degree, self.personalization))
+        self.moment_order = min(2, *exponents)
+
+    @abstractmethod
+    def moment_c(self, power: float) -> float:
+        """E[|C|^power]."""
+
+    def _variance_of_root(self, variance_x: float) -> float:
+        return self._variance_of_sum(self.root_in_degree, self.root_own, variance_x)
+
+    def _variance_of_sum(self, count: Law, own: Law, variance_x: float) -> float:
+        return (
+            own.variance + _times(count.mean, variance_x) + _times(self.mean_x**2, count.variance)
+        )
+
+    @property
+    def _sizes(self) -> tuple[float, float, float]:
+        # Where they apply the exact means serve, since a long sum multiplies a table's error.
+        signed = self.damping.support[0] < 0
+        size_c = self.moment_c(1) if signed else self.mean_c
+        size_cn = self.contraction(1) if signed else self.mean_cn
+        return size_c, size_c * self.personalization.mean_size, size_cn
+
+    def _other_samplers(self, bias: Bias) -> list[_core.model.Sampler]:
+        """Of zeta, Q, N0 and Q0."""
+        zeta, own = self.damping.pieces, self.personalization.pieces
+        laws = (
+            zeta if bias is Bias.none else zeta.biased(1),
+            own.biased(1) if bias is Bias.personalization else own,
+            self.root_in_degree.pieces,
+            self.root_own.pieces,
+        )
+        return [pieces.sampler() for pieces in laws]
+
+
+class IndependentForm(ModelForm):
+    """The paper's: N, Q and C = zeta / D are independent, and D is size-biased."""
+
+    def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
+        super().__init__(model, root_in_degree, root_personalization)
         out_degree = model._out_degree
         # Without edges there is no outbound stub, and any C will do.
         pieces = out_degree.pieces
@@ -77,9 +145,6 @@ class IndependentForm(Form):
             self.mean_cn / self.mean_offspring if self.mean_offspring else self.damping.mean
         )
         self.mean_cq = self.mean_c * self.personalization.mean
-        self.root_offspring, self.root_personalization = root_in_degree.mean, self.root_own.mean
-        exponents = (law.tail_exponent or 2 for law in (self.in_degree, self.personalization))
-        self.moment_order = min(2, *exponents)
 
     @property
     def has_own_root(self) -> bool:
@@ -96,42 +161,41 @@ class IndependentForm(Form):
 
     @property
     def variance(self) -> float:
-        def of_sum(count: Law, own: Law, variance_x: float) -> float:
-            return (
-                own.variance
-                + _times(count.mean, variance_x)
-                + _times(self.mean_x**2, count.variance)
-            )
-
         degree, zeta = self.biased_degree, self.damping
         inverse = degree.moment(-1)
         inverse_spread = float(degree.masses @ (2 / (degree.lows + degree.highs) - inverse) ** 2)
         variance_c = zeta.variance * degree.moment(-2) + zeta.mean**2 * inverse_spread
         inner_mean = self.personalization.mean / (1 - self.mean_cn)
-        direct = _times(self.moment_c(2), of_sum(self.in_degree, self.personalization, 0.0))
-        variance_x = (direct + variance_c * inner_mean * inner_mean) / (1 - self.contraction(2))
-        return of_sum(self.root_in_degree, self.root_own, variance_x)
+        inner_variance = self._variance_of_sum(self.in_degree, self.personalization, 0.0)
+        direct = _times(self.moment_c(2), inner_variance) + variance_c * inner_mean * inner_mean
+        return self._variance_of_root(direct / (1 - self.contraction(2)))
 
     def moment_c(self, power: float) -> float:
-        """E[|C|^power]."""
         return self.damping.pieces.moment(power) * self.biased_degree.moment(-power)
 
     def contraction(self, power: float) -> float:
         return self.mean_offspring * self.moment_c(power)
 
-    def _make_native(self) -> _core.limit.Branching:
-        count, zeta, own, root_count, root_own = (
-            law.pieces.sampler()
-            for law in (
-                self.in_degree,
-                self.damping,
-                self.personalization,
-                self.root_in_degree,
-                self.root_own,
-            )
-        )
+    def mean_field(self) -> MeanField:
+        """X moves with each of N, Q, zeta and D, while the others are held at their means."""
+        rate = self._sizes[2]
+        parts = []
+        for pieces, power, share in (
+            (self.in_degree.pieces, 1, rate),
+            (self.personalization.pieces, 1, 1 - rate),
+            (self.damping.pieces, 1, 1),
+            (self.biased_degree, -1, 1),
+        ):
+            values, masses = pieces.points()
+            if mean := masses @ (sizes := np.abs(values) ** power):
+                parts.append((1 + share * (sizes / mean - 1), masses))
+        return MeanField(parts, self.root_in_degree.pieces.points())
+
+    def _make_native(self, bias: Bias) -> _core.limit.Branching:
+        count = self.in_degree.pieces.biased(1) if bias is Bias.offspring else self.in_degree.pieces
+        degree = self.biased_degree if bias is Bias.none else self.biased_degree.biased(-1)
         return _core.limit.independent(
-            count, self.biased_degree.sampler(), zeta, own, root_count, root_own
+            count.sampler(), degree.sampler(), *self._other_samplers(bias)
         )
 
 
@@ -162,6 +226,29 @@ class JointForm(Form):
     def contraction(self, power: float) -> float:
         return float(np.sum(self._over_stubs(power) * self.sequence.in_degree))
 
+    def mean_field(self) -> MeanField:
+        sequence = self.sequence
+        roots = sequence.in_degree.astype(float), np.full(sequence.n_nodes, 1 / sequence.n_nodes)
+        _, size_cq, size_cn = self._sizes
+        if not size_cq:
+            return MeanField([], roots)
+        # Over the mean size of X. Of a node with weights, the larger stubs count for more.
+        ranks = np.abs(sequence.personalization) / size_cq * (1 - size_cn) + sequence.in_degree
+        first, second = self._over_stubs(1), self._over_stubs(2)
+        held = second > 0
+        shares = second[held] / first[held]
+        values, masses = shares * ranks[held], first[held] / shares
+        return MeanField([(np.append(values, 0), np.append(masses, 1 - masses.sum()))], roots)
+
+    @property
+    def _sizes(self) -> tuple[float, float, float]:
+        sequence = self.sequence
+        if sequence.coefficients.min() >= 0 and sequence.personalization.min() >= 0:
+            return self.mean_c, self.mean_cq, self.mean_cn
+        shares = self._over_stubs(1)
+        size_cq = np.sum(shares * np.abs(sequence.personalization))
+        return float(shares.sum()), float(size_cq), float(np.sum(shares * sequence.in_degree))
+
     def _over_stubs(self, power: float, signed: bool = False) -> Floats:
         """Each node's part of E[|C|^power]."""
         sequence = self.sequence
@@ -173,8 +260,8 @@ class JointForm(Form):
         passed = (shares[owners] * sequence._stub_weights) ** power
         return np.bincount(owners, passed, sequence.n_nodes) / sequence.n_edges
 
-    def _make_native(self) -> _core.limit.Branching:
-        return _core.limit.joint(self.sequence)
+    def _make_native(self, bias: Bias) -> _core.limit.Branching:
+        return _core.limit.joint(self.sequence, bias)
 
 
 def _times(factor: float, variance: float) -> float:

@@ -1,49 +1,74 @@
 """The limit law of the rank of a uniformly chosen node."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from dcmrank._base.checks import Floats, as_choice, as_count, as_number, as_rank
-from dcmrank._base.errors import InputError
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed
-from dcmrank._limit.curve import Curve
-from dcmrank._limit.forms import Form, IndependentForm, JointForm
-from dcmrank._limit.lattice.solver import solve_lattice
-from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, POOL_SIZE, Sampling
+from dcmrank._limit.dependent import DependentForm
+from dcmrank._limit.forms import IndependentForm, JointForm
+from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, AnyForm, Sampling
+from dcmrank._limit.solution import Solution, by_lattice, by_pools
 from dcmrank._limit.tail import Tail, find_tail
+from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._models.convert import degree_law, real_law
 from dcmrank._models.law import evaluate
 from dcmrank._models.model import Model
-from dcmrank._models.sequence import as_sequence
+from dcmrank._models.sequence import as_sequence, undirected_graph_of
 
-_SAMPLES_FOR_CURVE = 1 << 20
-_SMALLER_POOL = 8
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ERROR_WORTH_A_WARNING = 0.01
 
 
 class LimitLaw:
     """The law of R = Q0 + X_1 + ... + X_N0, where X = C (Q + X_1 + ... + X_N); see `limit_law`.
 
-    The first call of `cdf`, `sf`, `ppf` or `error` computes the law, in about a second.
+    The first call of `cdf`, `sf`, `ppf` or `error` computes the law, in a few seconds at most for
+    common laws, and warns if its error is above 0.01.
+
+    Examples
+    --------
+    With one link in and out, and Q a fair bit, R is uniform from 0 to 2:
+
+    >>> import dcmrank as dr
+    >>> law = dr.limit_law(dr.Model(1, 1, 0.5, {0: 0.5, 1: 0.5}))
+    >>> round(law.cdf(0.5), 3), round(law.ppf(0.9), 3), law.mean()
+    (0.25, 1.8, 1.0)
     """
 
     method: str
-    """Where `cdf`, `sf` and `ppf` come from: "lattice", which has no noise, or "pool"."""
+    """Where `cdf`, `sf` and `ppf` come from: "lattice", which has no noise, or "pool". Unless it
+    was asked for by name, a lattice is corrected by pools where the law is too narrow for it."""
     seed: int
-    """The seed of that pool."""
+    """The seed of those pools."""
+    _lattice_only = False
 
-    def __init__(self, form: Form, method: str, seed: int, threads: int | None) -> None:
+    def __init__(self, form: AnyForm, method: str, seed: int, threads: int | None) -> None:
         self._form, self.method, self.seed, self._threads = form, method, seed, threads
 
     @property
+    def form(self) -> str:
+        """Which recursion this is: "independent", "joint" or "undirected"."""
+        if isinstance(self._form, UndirectedForm):
+            return "undirected"
+        return "independent" if isinstance(self._form, IndependentForm) else "joint"
+
+    @property
     def error(self) -> float:
-        """An estimate of the largest error of `cdf`, from a second, coarser computation."""
+        """A cautious estimate of the largest error of `cdf`, against the true limit.
+
+        It comes from a second resolution of the lattice, or from the spread between independent
+        pools. It says nothing of how far a finite graph is from its limit.
+        """
         return self._solved[1]
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -65,18 +90,35 @@ class LimitLaw:
         return evaluate(quantiles, p, "p")
 
     def mean(self) -> float:
-        """E[R], by its formula."""
+        """E[R], by its formula; from a pool for an undirected graph whose damping varies."""
         return self._form.mean
 
     def var(self) -> float:
-        """The variance of R, by its formula; infinite where N or Q has infinite variance."""
+        """The variance of R, by its formula; from a pool for an undirected graph.
+
+        It is infinite where N or Q has infinite variance.
+        """
         return self._form.variance
 
     def tail(self) -> Tail:
         """The power-law tail of Theorem 6.6, by its formula.
 
-        Raises `InputError`, naming the hypothesis that fails, for signed C, light tails, equal
-        exponents, or a degree sequence.
+        Returns
+        -------
+        Tail
+
+        Raises
+        ------
+        InputError
+            For signed C, light tails, equal exponents, dependent degrees or a degree sequence. It
+            names the hypothesis that fails.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> model = dr.Model(dr.ZetaPoisson(1.5, 2), dr.ZetaPoisson(2.5, 2), 0.3)
+        >>> round(dr.limit_law(model).tail().constant, 4)
+        0.0667
         """
         return find_tail(self._form)
 
@@ -95,12 +137,37 @@ class LimitLaw:
     ) -> Floats:
         """Draws of R.
 
-        "tree" gives independent draws, each at a cost of mean^generations. "pool" iterates the
-        recursion on a population, at a cost linear in `generations`; its draws are weakly
-        dependent. With `generations`, the last one has the rank `start` (1 by default). Without,
-        there are enough to reach the limit.
+        Parameters
+        ----------
+        size : int
+        seed : int or numpy.random.Generator, optional
+        method : {"pool", "tree"}
+            "tree" gives independent draws, each at a cost of mean^generations. "pool" iterates the
+            recursion on a population, at a cost linear in `generations`; its draws are weakly
+            dependent.
+        generations : int, optional
+            By default there are enough to reach the limit.
+        start : float, optional
+            The rank of the last of the given generations; 1 by default.
+        max_nodes : float
+            The most nodes that the trees may have in all.
+        threads, executor, progress
+            As in `null_test`. They change no bit of the result.
 
-        Raises `LimitError` if the trees would have more than `max_nodes` nodes in all.
+        Returns
+        -------
+        numpy.ndarray
+
+        Raises
+        ------
+        LimitError
+            If the trees would be too large.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.limit_law(dr.Model(2, 2, 0.5, 1)).sample(2, generations=1, start=8)
+        array([5., 5.])
         """
         size, seed = as_count(size, "size"), resolve_seed(seed)
         method = as_choice(method, "method", ("pool", "tree"))
@@ -114,28 +181,50 @@ class LimitLaw:
         with tracking(progress, "Sampling the limit") as report:
             return plan.draw(size, self._threads if threads is None else threads, executor, report)
 
+    def plot(self, ax: "Axes | None" = None, *, tail: bool = False) -> "Axes":
+        """Draw the distribution function, or the tail.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        tail : bool
+            Draw P(R > x) on logarithmic axes, with the asymptote if there is one.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            `ax.figure.savefig("law.pdf")` saves a vector figure.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.limit_law(dr.Model(2, 2)).plot().get_xlabel()
+        'rank x'
+        """
+        axes: Axes = presenter("_figures.theory").plot_law(self, ax, tail)
+        return axes
+
     def __repr__(self) -> str:
-        form = "joint" if isinstance(self._form, JointForm) else "independent"
         error = f", error about {self.error:.1g}" if "_solved" in vars(self) else ""
-        return f"<LimitLaw: {form} form, mean {self.mean():.6g}, method={self.method!r}{error}>"
+        return (
+            f"<LimitLaw: {self.form} form, mean {self.mean():.6g}, method={self.method!r}{error}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.theory").law_html(self))
 
     @cached_property
-    def _solved(self) -> tuple[Curve, float]:
+    def _solved(self) -> Solution:
         if self.method == "lattice" and isinstance(self._form, IndependentForm):
-            return solve_lattice(self._form, resolve_threads(self._threads))
-        plan = Sampling.converged(self._form, "pool", self.seed)
-        main, small = (
-            Curve.of_sample(
-                replace(plan, pool_size=POOL_SIZE // shrink).draw(
-                    _SAMPLES_FOR_CURVE // shrink, self._threads, None, None
-                )
-            )
-            for shrink in (1, _SMALLER_POOL)
-        )
-        # A pool's bias falls as its size to the power 1 - 1 / order, which can be so slowly that
-        # the two pools hardly show it. The square is a margin for that.
-        gain = _SMALLER_POOL ** (1 - 1 / self._form.moment_order) - 1
-        return main, main.distance(small) / min(gain, 1) ** 2 + 1 / math.sqrt(_SAMPLES_FOR_CURVE)
+            seed = None if self._lattice_only else self.seed
+            curve, error = by_lattice(self._form, seed, self._threads)
+        else:
+            curve, error = by_pools(self._form, self.seed, self._threads)
+        if error > _ERROR_WORTH_A_WARNING:
+            advice = "; leave out method='lattice'" if self._lattice_only else ""
+            warn(f"this limit law is hard to compute: cdf may be off by {error:.2g}{advice}")
+        return curve, error
 
 
 def limit_law(
@@ -147,36 +236,72 @@ def limit_law(
     seed: Seed = 0,
     threads: int | None = None,
 ) -> LimitLaw:
-    """The law that ranks follow in large random graphs of a `Model`, `DegreeSequence` or graph.
+    """The law that ranks follow in large random graphs. Nothing heavy is computed yet.
 
-    Ranks are those of R = RM + Q: `pagerank(dangling="leak", scale="nodes")`. For a model this is
-    the paper's limit, in which C is independent of (N, Q), and the root may have laws of its own.
-    For degrees it is the joint form, which keeps each node's N, C and Q together.
+    Ranks are those of R = RM + Q: `pagerank(dangling="leak", scale="nodes")`.
 
-    `method` is "lattice" by default for a model with nonnegative C and Q, and otherwise "pool",
-    which draws with `seed`.
+    Parameters
+    ----------
+    source : Model, DegreeSequence or graph
+        A model with independent degrees has the paper's limit, in which C is independent of
+        (N, Q). Other models and directed degrees have the joint form, which keeps each node's N, C
+        and Q together. An undirected graph has the law of undirected random graphs that keep its
+        loops, and pair edges of about the same weight.
+    root_in_degree, root_personalization : law, optional
+        For a model: those of the node whose rank this is, if they differ from the others'.
+    method : {"lattice", "pool"}, optional
+        By default "lattice" for the paper's limit with nonnegative C and Q, and otherwise "pool".
+    seed : int or numpy.random.Generator
+        Of the pools.
+    threads : int, optional
 
-    Raises `InputError` if a method or a root law does not apply. Nothing heavy is computed yet.
+    Returns
+    -------
+    LimitLaw
+
+    Raises
+    ------
+    InputError
+        If a method or a root law does not apply.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.limit_law(dr.Model(3, 3), root_in_degree=30)
+    <LimitLaw: independent form, mean 8.65, method='lattice'>
+    >>> dr.limit_law([(0, 1), (1, 2), (2, 0), (2, 1)])
+    <LimitLaw: joint form, mean 1, method='pool'>
     """
-    form: Form
+    form = _form_of(source, root_in_degree, root_personalization)
+    solvable = isinstance(form, IndependentForm) and all(
+        law.support[0] >= 0 for law in (form.damping, form.personalization, form.root_own)
+    )
+    chosen = ("lattice" if solvable else "pool") if method is None else method
+    if as_choice(chosen, "method", ("lattice", "pool")) == "lattice" and not solvable:
+        raise InputError(
+            "the lattice needs a Model with nonnegative C and Q, and independent degrees; "
+            "use method='pool'"
+        )
+    resolve_threads(threads)
+    law = LimitLaw(form, chosen, resolve_seed(seed), threads)
+    law._lattice_only = method == "lattice"
+    return law
+
+
+def _form_of(source: Any, root_in_degree: Any, root_personalization: Any) -> AnyForm:
     if isinstance(source, Model):
         count, own = source._in_degree, source._personalization
         if root_in_degree is not None:
             count = degree_law(root_in_degree, "root_in_degree")
         if root_personalization is not None:
             own = real_law(root_personalization, "root_personalization")
-        form = IndependentForm(source, count, own)
-        laws = source._damping, source._personalization, own
-        solvable = bool(np.all([law.support[0] >= 0 for law in laws]))
-    elif root_in_degree is not None or root_personalization is not None:
+        if source._pairs is None:
+            return IndependentForm(source, count, own)
+        return DependentForm(source, source._pairs, count, own)
+    if root_in_degree is not None or root_personalization is not None:
         raise InputError(
             "only a Model can have a root law of its own; in degrees it is a uniform node"
         )
-    else:
-        form, solvable = JointForm(as_sequence(source)), False
-    if method is None:
-        method = "lattice" if solvable else "pool"
-    if as_choice(method, "method", ("lattice", "pool")) == "lattice" and not solvable:
-        raise InputError("the lattice needs a Model with nonnegative C and Q; use method='pool'")
-    resolve_threads(threads)
-    return LimitLaw(form, method, resolve_seed(seed), threads)
+    sequence = as_sequence(source)
+    graph = undirected_graph_of(sequence)
+    return JointForm(sequence) if graph is None else UndirectedForm(sequence, graph)

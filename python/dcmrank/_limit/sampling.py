@@ -12,23 +12,28 @@ from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
 from dcmrank._base.seeds import stream_key
 from dcmrank._limit.forms import Form
+from dcmrank._limit.plain_pool import POOL_SIZE
+from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._runs.checkpoint import Arrays
 from dcmrank._runs.runner import Runner
 
 MAX_NODES = 5e10
-POOL_SIZE = 1 << 18
 MOST_GENERATIONS = 10_000
 _NODES_PER_BATCH = 2e8
 # Scaling a pool to its mean would move the atoms, so the last generations are left as drawn.
 _FREE_GENERATIONS = 2
 _FORGOTTEN = {"pool": 1e-4, "tree": 1e-3}
+# The early generations of a weighted pool are cheap, so it goes on until rounding hides its start.
+_FORGOTTEN_BY_WEIGHTED_POOL = 1e-13
+
+AnyForm = Form | UndirectedForm
 
 
 @dataclass(frozen=True)
 class Sampling:
     """One way to draw from a form."""
 
-    form: Form
+    form: AnyForm
     method: str
     generations: int
     start: float
@@ -36,23 +41,37 @@ class Sampling:
     max_nodes: float = MAX_NODES
     pool_size: int = POOL_SIZE
     stubs: bool = False
-    """Whether a pool gives X in place of R."""
+    """Whether a pool gives X in place of R. It is then a plain one."""
+    always_weighted: bool = False
+    """Whether to use importance sampling even where a plain pool is accurate."""
+    settled: bool = False
+    """Whether this stands for the limit, so that a pool may choose its own generations."""
 
     @staticmethod
-    def converged(form: Form, method: str, seed: int, **options: Any) -> "Sampling":
+    def converged(form: AnyForm, method: str, seed: int, **options: Any) -> "Sampling":
         """Deep enough to stand for the limit, from a start that makes the mean exact."""
-        start = form.mean_x / form.mean_c if abs(form.mean_c) > 1e-9 else 1.0
-        # With the mean right, an error shrinks in every norm that it has.
-        order = 1 + 0.9 * (form.moment_order - 1)
-        rate = max(min(form.contraction(1), form.contraction(order) ** (1 / order)), 1e-9)
-        generations = math.ceil(math.log(_FORGOTTEN[method]) / math.log(min(rate, 1 - 1e-12))) + 1
+        if isinstance(form, UndirectedForm):
+            start, rate = float(form.guess.mean()), form.rate
+        else:
+            start = form.mean_x / form.mean_c if abs(form.mean_c) > 1e-9 else 1.0
+            # With the mean right, an error shrinks in every norm that it has.
+            order = 1 + 0.9 * (form.moment_order - 1)
+            rate = min(form.contraction(1), form.contraction(order) ** (1 / order))
+        generations = _generations_to_forget(_FORGOTTEN[method], rate)
         if generations > MOST_GENERATIONS:
             raise LimitError(
                 f"this law needs {generations:,} generations to forget its start, and the limit "
                 f"is {MOST_GENERATIONS:,}; lower the damping, or sample a given number of "
                 "generations"
             )
-        return Sampling(form, method, generations, start, seed, **options)
+        return Sampling(form, method, generations, start, seed, settled=True, **options)
+
+    @property
+    def is_plain_pool(self) -> bool:
+        """Whether all values of the pool have the same weight, and are drawn anew each time."""
+        if self.method != "pool" or isinstance(self.form, UndirectedForm):
+            return False
+        return self.stubs or (not self.always_weighted and self.form.suits_plain_pool)
 
     def draw(self, size: int, threads: int | None, executor: Any, report: Report | None) -> Floats:
         """The same bits on any threads and any executor."""
@@ -60,7 +79,7 @@ class Sampling:
         if self.generations == 0:
             return np.full(size, self.start)
         # More draws than that from one pool would repeat its largest values.
-        per_batch = self.pool_size
+        per_batch = self.pool_size * (2 if self.method == "pool" and not self.is_plain_pool else 1)
         if self.method == "tree":
             nodes = tree_size(self.form, self.generations)
             if nodes * size > self.max_nodes:
@@ -79,15 +98,8 @@ class Sampling:
         runner.batches(_draw_batch, shared, -(-size // per_batch), fold, state)
         return state["ranks"]
 
-    def _pinned_means(self) -> Floats:
-        means = np.empty(max(self.generations - _FREE_GENERATIONS, 0))
-        mean = self.form.mean_c * self.start
-        for level in range(len(means)):
-            means[level], mean = mean, self.form.mean_cq + self.form.mean_cn * mean
-        return means
 
-
-def tree_size(form: Form, generations: int) -> float:
+def tree_size(form: AnyForm, generations: int) -> float:
     """The mean number of nodes in a tree."""
     with np.errstate(over="ignore"):
         return 1 + form.root_offspring * float(
@@ -102,12 +114,41 @@ def _draw_batch(
     form, count = plan.form, min(per_batch, size - index * per_batch)
     run = count, stream_key(plan.seed, plan.method, plan.pool_size, index), threads, report
     if plan.method == "tree":
-        return {"ranks": form.native.trees(plan.generations, plan.start, plan.max_nodes, *run)}
-    pool = (
-        plan.pool_size,
-        form.mean_offspring,
-        plan._pinned_means(),
-        form.moment_order < 2,
-        plan.stubs,
-    )
-    return {"ranks": form.native.pool(plan.generations, plan.start, *pool, *run)}
+        ranks = form.native.trees(plan.generations, plan.start, plan.max_nodes, *run)
+    elif isinstance(form, UndirectedForm):
+        if plan.settled:
+            ranks = form.settled_pool(plan.pool_size, *run)
+        else:
+            start = np.full(len(form.degrees), plan.start)
+            ranks = form.native.pool(start, plan.generations, 0, plan.pool_size, False, *run)
+    elif plan.is_plain_pool:
+        means, heavy_tailed = _pinned_means(form, plan), form.moment_order < 2
+        pool = plan.pool_size, form.mean_offspring, means, heavy_tailed, plan.stubs
+        ranks = form.native.pool(plan.generations, plan.start, *pool, *run)
+    else:
+        depth = plan.generations
+        if plan.settled:
+            depth = _generations_to_forget(_FORGOTTEN_BY_WEIGHTED_POOL, form.contraction(1))
+        by_coefficient, by_personalization, by_offspring = form.biased
+        ranks = form.native.weighted_pool(
+            min(depth, MOST_GENERATIONS),
+            plan.start,
+            plan.pool_size // 2,
+            by_coefficient,
+            by_personalization,
+            by_offspring,
+            *run,
+        )
+    return {"ranks": ranks}
+
+
+def _generations_to_forget(share: float, rate: float) -> int:
+    return math.ceil(math.log(share) / math.log(min(max(rate, 1e-9), 1 - 1e-12))) + 1
+
+
+def _pinned_means(form: Form, plan: Sampling) -> Floats:
+    means = np.empty(max(plan.generations - _FREE_GENERATIONS, 0))
+    mean = form.mean_c * plan.start
+    for level in range(len(means)):
+        means[level], mean = mean, form.mean_cq + form.mean_cn * mean
+    return means

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from dcmrank._base.checks import Floats
 from dcmrank._base.errors import InputError
-from dcmrank._limit.forms import Form, IndependentForm
+from dcmrank._limit.forms import Form, IndependentForm, ModelForm
+from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._models.law import Law, evaluate
 
 # Where a law is taken to have reached its power tail.
@@ -44,12 +45,17 @@ class Tail:
             return evaluate(asymptote, x, "x")
 
 
-def find_tail(form: Form) -> Tail:
+def find_tail(form: Form | UndirectedForm) -> Tail:
     """The theorem's conclusion, or an error that names the hypothesis that fails."""
-    if not isinstance(form, IndependentForm):
+    if not isinstance(form, ModelForm):
         raise _fails(
             "a degree sequence is finite, so its in-degrees have no power-law tail; "
             "state a Model, or estimate an exponent from data with fit_tail"
+        )
+    if not isinstance(form, IndependentForm):
+        raise _fails(
+            "it needs C to be independent of N, and this model ties in-degree to out-degree; "
+            "arXiv:1909.09744 discusses such tails"
         )
     if form.damping.support[0] < 0:
         raise _fails(f"the weights C must be nonnegative, and damping {form.damping} is signed")

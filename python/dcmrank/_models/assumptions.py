@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank._base.checks import Floats, as_number
+from dcmrank._base.checks import as_number
 from dcmrank._base.errors import InputError
+from dcmrank._models.closeness import distances, expected_misfit
 from dcmrank._models.model import Model
-from dcmrank._models.sequence import DegreeSequence, as_sequence
+from dcmrank._models.sequence import DegreeSequence, as_sequence, weight_out
 
 # The share by which assuming independence may change the mean rank before we flag it.
 _TOLERATED_DEPENDENCE = 0.1
-_QUANTILES_OF_DAMPING = 64
+_TOLERATED_MISFIT = 0.03
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,11 +51,21 @@ class Assumptions:
     dependence: float
     """The share by which taking C as independent of (N, Q) changes the mean of |X|."""
     events: dict[str, bool] = field(default_factory=dict)
-    """For a sequence drawn from a model: whether each of the six events of 5.1 holds."""
+    """For a sequence drawn from a model: whether each of the six events of 5.1 holds.
+
+    They allow each moment an absolute error that fades with n, so a large sample can miss them and
+    still fit its limit well. `expected_ks` is the guide to that.
+    """
     distances: dict[str, float] = field(default_factory=dict)
     """For such a sequence: the Wasserstein-1 distance of each marginal of 6.2 from its limit."""
     directed: bool = True
     """False for an undirected graph, whose numbers count each edge as two directed ones."""
+    d1: dict[str, float] = field(default_factory=dict)
+    """For a drawn sequence: the joint distances of 6.2, of (N0, Q0) as "root" and of (N, Q, C) as
+    "stub". They are computed on a grid: exact where values are few, and otherwise lower bounds."""
+    expected_ks: float | None = None
+    """For a drawn sequence: a forecast of the KS distance of its graphs' ranks from the model's
+    limit, good to a factor of about 3."""
 
     @property
     def independent(self) -> bool:
@@ -79,18 +90,19 @@ class Assumptions:
             )
             flags.append(
                 "C is not independent of (N, Q), as when in- and out-degree go together: "
-                f"{effect}. Use limit_law of the degrees, whose joint form has E[N|C|] = "
-                f"{self.rho_joint:.3g}, and do not fit a Model to the two degree laws."
+                f"{effect}. limit_law allows for that by the joint form, which has E[N|C|] = "
+                f"{self.rho_joint:.3g}. A Model of such degrees needs correlation= or from_pairs."
             )
         if math.isinf(self.nu4):
             flags.append(
                 "The out-degree has no finite moment above the second (beta <= 2), so convergence "
                 "to the limit is not proven. Check it with run_experiment."
             )
-        if failed := [name for name, held in self.events.items() if not held]:
+        if self.expected_ks is not None and self.expected_ks > _TOLERATED_MISFIT:
             flags.append(
-                f"This draw is outside the events {', '.join(failed)}. They hold with probability "
-                "tending to 1, slowly for heavy tails, so expect the limit to fit it less well."
+                "This draw is small or untypical of its model, so expect its ranks to be about "
+                f"{self.expected_ks:.1g} from the model's limit in KS distance. Draw more nodes, "
+                "or use limit_law of the sequence, which has these very degrees."
             )
         return flags
 
@@ -110,6 +122,10 @@ class Assumptions:
         numbers = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         return numbers | {"independent": self.independent, "flags": self.flags}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # One that was stored before the joint distances existed has none.
+        vars(self).update({"d1": {}} | state)
+
     def __repr__(self) -> str:
         def listed(values: dict[str, Any]) -> str:
             return ", ".join(
@@ -120,16 +136,37 @@ class Assumptions:
         if self.events:
             lines.append(f"Events that hold: {sum(self.events.values())} of 6.")
             lines.append(f"Distances from the limits: {listed(self.distances)}")
+            lines.append(f"Joint distances d1: {listed(self.d1)}")
         lines += self.flags or ["Nothing here speaks against the paper's theorem."]
         return "\n".join(textwrap.fill(line, 88, subsequent_indent="  ") for line in lines)
 
 
 def check_assumptions(source: Any) -> Assumptions:
-    """How well a `Model`, a `DegreeSequence` or a graph meets Assumptions 5.1 and 6.2.
+    """How well degrees meet Assumptions 5.1 and 6.2 of the paper.
 
-    `flags` says what does not. A sequence that a model drew is also compared with that model.
-    Raises `InputError` for a graph without nodes or with negative weights. Takes time linear in
-    the nodes, and a sort of them for a drawn sequence.
+    Takes time linear in the nodes. A sequence that a model drew is also compared with that model,
+    which costs a few sorts and a small transport problem.
+
+    Parameters
+    ----------
+    source : Model, DegreeSequence or graph
+
+    Returns
+    -------
+    Assumptions
+        Its `flags` say what speaks against the theorem, and what to do.
+
+    Raises
+    ------
+    InputError
+        For a graph without nodes or with negative weights.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> found = dr.check_assumptions(dr.Model(2, 2, damping=0.5))
+    >>> found.rho, found.flags
+    (0.5, [])
     """
     if isinstance(source, Model):
         return _of_model(source)
@@ -139,7 +176,9 @@ def check_assumptions(source: Any) -> Assumptions:
     limits = _of_model(model)
     found = _of_sequence(sequence, limits.kappa)
     events = _events(found, limits, model, sequence.n_nodes)
-    return replace(found, events=events, distances=_distances(sequence, model))
+    margins, joint = distances(sequence, model)
+    misfit = expected_misfit(sequence, model)
+    return replace(found, events=events, distances=margins, d1=joint, expected_ks=misfit)
 
 
 def _of_model(model: Model) -> Assumptions:
@@ -149,30 +188,31 @@ def _of_model(model: Model) -> Assumptions:
     nu4 = degree.pieces.moment(2 + kappa) if math.isfinite(nu3) else math.inf
     nu5 = model._damping.pieces.moment(1) * float(degree.sf(np.zeros(1))[0])
     bound = model._personalization.pieces.moment(1) + 1
+    mu, rho, rho_joint = model._mean_offspring, nu5, nu5
+    if model._pairs is not None and nu5:
+        rho = nu5 * mu / mean
+        rho_joint = model._damping.pieces.moment(1) * model._pairs.moment(1, 0) / mean
     return Assumptions(
         nu1=mean,
-        nu2=mean**2,
+        nu2=mean * mu,
         nu3=nu3,
         nu4=nu4,
         nu5=nu5,
         kappa=kappa,
-        mu=mean,
+        mu=mu,
         lambda_=nu3 / mean if mean else 0.0,
-        rho=nu5,
-        rho_joint=nu5,
+        rho=rho,
+        rho_joint=rho_joint,
         H=bound,
         max_cd=model._damping.bound,
-        dependence=0.0,
+        dependence=abs((1 - rho_joint) / (1 - rho) - 1) if rho < 1 else math.inf,
     )
 
 
 def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
     count, degree = sequence.in_degree.astype(float), sequence.out_degree.astype(float)
-    own, weight_out = np.abs(sequence.personalization), degree
-    if sequence._stub_weights.size:
-        owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
-        weight_out = np.bincount(owners, sequence._stub_weights, sequence.n_nodes).astype(float)
-    passed = np.abs(sequence.coefficients) * weight_out
+    own = np.abs(sequence.personalization)
+    passed = np.abs(sequence.coefficients) * weight_out(sequence)
     terms = (
         degree,
         degree * count,
@@ -220,33 +260,3 @@ def _events(found: Assumptions, limits: Assumptions, model: Model, n_nodes: int)
     ]
     held[4] &= found.max_cd <= limits.max_cd * (1 + 1e-15)
     return {f"Omega{i}": bool(one) for i, one in enumerate([*held, found.H <= limits.H], start=1)}
-
-
-def _distances(sequence: DegreeSequence, model: Model) -> dict[str, float]:
-    from scipy.stats import wasserstein_distance
-
-    def distance(values: Any, weights: Any, limit: tuple[Floats, Floats]) -> float:
-        return float(wasserstein_distance(values, limit[0], weights, limit[1]))
-
-    count, own = model._in_degree.pieces.points(), model._personalization.pieces.points()
-    distances = {
-        "root_in_degree": distance(sequence.in_degree, None, count),
-        "root_personalization": distance(sequence.personalization, None, own),
-    }
-    if sequence.n_edges and model.mean_degree:
-        stubs = sequence.out_degree
-        distances["in_degree"] = distance(sequence.in_degree, stubs, count)
-        distances["personalization"] = distance(sequence.personalization, stubs, own)
-        distances["coefficient"] = distance(sequence.coefficients, stubs, _coefficients(model))
-    return distances
-
-
-def _coefficients(model: Model) -> tuple[Floats, Floats]:
-    """The limit of C over outbound stubs: zeta over the size-biased D."""
-    zeta, chances = model._damping.pieces.points()
-    if len(zeta) > _QUANTILES_OF_DAMPING:
-        levels = (np.arange(_QUANTILES_OF_DAMPING) + 0.5) / _QUANTILES_OF_DAMPING
-        zeta = zeta[np.searchsorted(np.cumsum(chances), levels)]
-        chances = np.full(len(zeta), 1 / len(zeta))
-    degrees, masses = model._out_degree.pieces.size_biased().points()
-    return np.outer(zeta, 1 / degrees).ravel(), np.outer(chances, masses).ravel()

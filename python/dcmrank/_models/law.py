@@ -36,6 +36,11 @@ class Law(ABC):
         """The least `count` values that have mass, or all if there are fewer, and their masses."""
 
     @property
+    def mean_size(self) -> float:
+        """E|X|."""
+        return self.mean if self.support[0] >= 0 else self.pieces.moment(1)
+
+    @property
     def bound(self) -> float:
         """The greatest absolute value."""
         return max(abs(end) for end in self.support)

@@ -11,7 +11,10 @@ from dcmrank._base.errors import InputError, LimitError, warn
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._models.convert import degree_law, real_law, stated_exponents
+from dcmrank._models.copula import gaussian_copula, has_finite_product
 from dcmrank._models.law import Law, spelled
+from dcmrank._models.pair_law import PairLaw
+from dcmrank._models.pair_table import pair_table
 from dcmrank._models.sequence import DegreeSequence
 
 _MEAN_TOLERANCE = 1e-6
@@ -19,20 +22,48 @@ _BYTES_PER_NODE = 33
 
 
 class Model:
-    """Independent laws of in-degree N, out-degree D, damping zeta and personalization Q.
+    """Laws of in-degree N, out-degree D, damping zeta and personalization Q.
 
     A node's coefficient is C = zeta / D, and ranks solve R = RM + Q. A constant damping with the
     default personalization, 1 - E[zeta], gives PageRank on the scale where the mean rank is 1.
+    The four are independent, unless `correlation` or `Model.from_pairs` ties N to D.
 
-    Each law is a number, a `ZetaPoisson`, a frozen SciPy distribution or a dict of value:
-    probability; for degrees it may also list the probabilities of 0, 1, 2, ... Damping and
-    personalization may be signed. `tail_exponents`, as in {"in_degree": 1.5}, states the
-    exponents of laws for which dcmrank does not know them. `delta0` is the slack of the IID
-    algorithm, between 0 and `kappa0`, and half of that by default.
+    Parameters
+    ----------
+    in_degree, out_degree : law
+        A law is a number, a `ZetaPoisson`, a frozen SciPy distribution or a dict of value:
+        probability. For degrees it may also list the probabilities of 0, 1, 2, ...
+    damping, personalization : law
+        Both may be signed.
+    delta0 : float, optional
+        The slack of the IID algorithm, between 0 and `kappa0`; half of that by default.
+    tail_exponents : dict, optional
+        Exponents that dcmrank does not know, as in {"in_degree": 1.5}.
+    correlation : float
+        That of a Gaussian copula between N and D, from -1 to 1. It leaves the law of each as it is,
+        and is near their rank correlation, not their Pearson correlation.
 
-    Raises `InputError` if the mean degrees differ, a mean is infinite, or |zeta| is not bounded
-    below 1. Warns if the out-degree's tail exponent is 2 or less, which the paper does not cover.
+    Raises
+    ------
+    InputError
+        If the mean degrees differ, a mean is infinite, or |zeta| is not bounded below 1.
+
+    Warns
+    -----
+    DcmrankWarning
+        If the out-degree's tail exponent is 2 or less, which the paper does not cover.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> degrees = dr.ZetaPoisson(2.5, mean=3)
+    >>> drawn = dr.Model(degrees, degrees, correlation=1).sample(1000, seed=1)
+    >>> bool((drawn.in_degree == drawn.out_degree).all())
+    True
     """
+
+    _correlation = 0.0
+    _table: PairLaw | None = None
 
     def __init__(
         self,
@@ -43,7 +74,11 @@ class Model:
         *,
         delta0: float | None = None,
         tail_exponents: Mapping[str, float] | None = None,
+        correlation: float = 0.0,
     ) -> None:
+        self._correlation = as_number(correlation, "correlation")
+        if abs(self._correlation) > 1:
+            raise InputError(f"correlation must lie from -1 to 1, not {self._correlation:g}")
         stated = stated_exponents(tail_exponents, ("in_degree", "out_degree", "personalization"))
         self._in_degree = degree_law(in_degree, "in_degree", stated.get("in_degree"))
         self._out_degree = degree_law(out_degree, "out_degree", stated.get("out_degree"))
@@ -67,6 +102,54 @@ class Model:
                 "so the paper does not prove that ranks converge to the limit law"
             )
 
+    @staticmethod
+    def from_pairs(
+        pairs: Any,
+        damping: Any = 0.85,
+        personalization: Any = None,
+        *,
+        delta0: float | None = None,
+    ) -> "Model":
+        """A model that draws each node's (N, D) from a table, and so can be sampled at any size.
+
+        No degree exceeds the table's, so a larger sample has more hubs, and not larger ones.
+
+        Parameters
+        ----------
+        pairs : array_like, dict, Graph or DegreeSequence
+            Rows of (in-degree, out-degree); a dict of such pairs with their counts or
+            probabilities; or a network, of which only the degrees are used.
+        damping, personalization, delta0
+            As in `Model`.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        InputError
+            If a degree is negative or not whole, or the two mean degrees differ.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> network = dr.as_graph([(0, 1), (1, 0), (2, 0), (0, 3)])
+        >>> dr.Model.from_pairs(network).sample(100 * network.n_nodes, seed=1).n_nodes
+        400
+        >>> dr.Model.from_pairs({(1, 2): 0.5, (3, 2): 0.25, (5, 4): 0.25}).mean_degree
+        2.5
+        """
+        in_degree, out_degree, table = pair_table(pairs)
+        model = Model(in_degree, out_degree, damping, personalization, delta0=delta0)
+        model._table = table
+        return model
+
+    @property
+    def correlation(self) -> float | None:
+        """That of the Gaussian copula between the degrees; None for a table of pairs."""
+        return self._correlation if self._table is None else None
+
     @property
     def mean_degree(self) -> float:
         """E[N], which equals E[D]."""
@@ -87,8 +170,28 @@ class Model:
     ) -> DegreeSequence:
         """A degree sequence by the paper's IID algorithm, in time and memory linear in `n_nodes`.
 
-        Raises `LimitError` if it does not fit in memory, or if the degree sums do not come close
-        in a bounded number of attempts, as happens with tail exponents near 1.
+        Parameters
+        ----------
+        n_nodes : int
+        seed : int or numpy.random.Generator, optional
+        threads : int, optional
+            They change no bit of the result.
+
+        Returns
+        -------
+        DegreeSequence
+
+        Raises
+        ------
+        LimitError
+            If it does not fit in memory, or if the degree sums do not come close in a bounded
+            number of attempts, as happens with tail exponents near 1.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.Model(2, 2).sample(5, seed=1)
+        DegreeSequence(n_nodes=5, n_edges=10, seed=1)
         """
         n_nodes = as_count(n_nodes, "n_nodes", minimum=1)
         work = f"a degree sequence of {n_nodes:,} nodes"
@@ -101,11 +204,11 @@ class Model:
         return DegreeSequence._drawn(arrays, self, seed)
 
     def __repr__(self) -> str:
-        laws = ", ".join(f"{role}={law}" for role, law in self._laws.items())
-        return f"Model({laws})"
+        parts = self._laws | self._dependence()
+        return f"Model({', '.join(f'{name}={part}' for name, part in parts.items())})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_native"}
+        return {key: value for key, value in vars(self).items() if key not in ("_native", "_pairs")}
 
     @property
     def _laws(self) -> dict[str, Law]:
@@ -117,9 +220,34 @@ class Model:
         }
 
     @cached_property
+    def _pairs(self) -> PairLaw | None:
+        """The joint law of the degrees, or None where they are independent."""
+        laws = self._in_degree, self._out_degree
+        if any(law.support[0] == law.support[1] for law in laws):
+            return None
+        if self._correlation:
+            return gaussian_copula(laws[0].pieces, laws[1].pieces, self._correlation)
+        return self._table
+
+    @property
+    def _mean_offspring(self) -> float:
+        """The paper's mu: E[N D] / E[D]."""
+        if self._pairs is None:
+            return self.mean_degree
+        alpha, beta = (law.tail_exponent or math.inf for law in (self._in_degree, self._out_degree))
+        finite = has_finite_product(alpha, beta, self._correlation)
+        return self._pairs.moment(1, 1) / self.mean_degree if finite else math.inf
+
+    def _dependence(self) -> dict[str, Any]:
+        if self._table is not None:
+            return {"pairs": f"table of {len(self._table.masses):,} pairs #{self._table.digest()}"}
+        return {"correlation": self._correlation} if self._correlation else {}
+
+    @cached_property
     def _native(self) -> _core.model.Model:
         n, d, zeta, q = (law.pieces.sampler() for law in self._laws.values())
-        return _core.model.Model(n, d, zeta, q, 1 - self._kappa0 + self._delta0)
+        degrees = None if self._pairs is None else self._pairs.sampler()
+        return _core.model.Model(n, d, zeta, q, 1 - self._kappa0 + self._delta0, degrees)
 
     def _describe(self) -> dict[str, Any]:
         """Identifies the model in summaries and checkpoints: numbers, and names of laws."""
@@ -130,7 +258,7 @@ class Model:
         described |= {"mean_degree": self.mean_degree, "delta0": self._delta0}
         if self._stated:
             described["tail_exponents"] = {role: spelled(x) for role, x in self._stated.items()}
-        return described
+        return described | self._dependence()
 
 
 def _require_equal_means(in_degree: Law, out_degree: Law) -> None:

@@ -36,15 +36,20 @@ class Pieces:
         if power >= self.remainder_exponent:
             return math.inf
         with np.errstate(over="ignore"):
-            return float(self._weighted(power).sum())
+            return float(self.weighted(power).sum())
 
     def shifted(self, amount: float) -> "Pieces":
         """The law of X + amount."""
         return replace(self, lows=self.lows + amount, highs=self.highs + amount)
 
+    def biased(self, power: float) -> "Pieces":
+        """The same pieces, for a sampler, with their masses weighted by |X|^power."""
+        masses = self.weighted(power)
+        return replace(self, masses=masses / masses.sum())
+
     def size_biased(self) -> "Pieces":
         """The law of a nonnegative X, weighted by X."""
-        masses = self._weighted(1.0)
+        masses = self.weighted(1.0)
         kept = masses > 0
         exponent = self.remainder_exponent - 1
         return Pieces(
@@ -66,8 +71,8 @@ class Pieces:
         table = np.stack([self.lows, self.highs, self.masses]).astype("<f8")
         return hashlib.blake2b(table.tobytes(), digest_size=6).hexdigest()
 
-    def _weighted(self, power: float) -> Floats:
-        """The share of each piece in the moment, by Simpson's rule."""
+    def weighted(self, power: float) -> Floats:
+        """The share of each piece in `moment(power)`, by Simpson's rule."""
 
         def powers(values: Floats) -> Floats:
             wanted = (values != 0) & (self.masses > 0)

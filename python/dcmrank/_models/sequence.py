@@ -27,11 +27,26 @@ class DegreeSequence:
 
     In a graph with these degrees, ranks solve R = RM + Q, where M[i, j] is C[i] times the number
     of edges from i to j. By default C = damping / D (or damping where D = 0) and Q = 1 - mean
-    damping, which is PageRank on the scale where the mean rank is about 1. `damping`,
-    `coefficients` and `personalization` each take one number, or one for each node.
+    damping, which is PageRank on the scale where the mean rank is about 1. The arrays are
+    read-only copies: 32 bytes a node.
 
-    Raises `InputError` if a degree is negative, the two degree sums differ, damping is outside
-    [0, 1), or max |C| D is not below 1. The arrays are read-only copies: 32 bytes a node.
+    Parameters
+    ----------
+    in_degree, out_degree : array_like of int
+    damping, coefficients, personalization : float or array_like
+        One number, or one for each node.
+
+    Raises
+    ------
+    InputError
+        If a degree is negative, the two degree sums differ, damping is outside [0, 1), or
+        max |C| D is not below 1.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.DegreeSequence([2, 1, 0], [1, 0, 2], damping=0.5).coefficients
+    array([0.5 , 0.5 , 0.25])
     """
 
     in_degree: Integers
@@ -76,8 +91,29 @@ class DegreeSequence:
         the same `damping` and `personalization`. In a weighted graph C is damping over the node's
         total weight out, and each outbound stub keeps the weight of its edge.
 
-        Raises `InputError` for a graph without nodes or with negative weights. Takes time linear
-        in the number of nodes, or of edges if they have weights.
+        An undirected graph is remembered as one. Takes time linear in the number of nodes, or of
+        edges if they have weights.
+
+        Parameters
+        ----------
+        graph : Graph, or anything `as_graph` takes
+        damping, personalization
+            As in `pagerank`.
+
+        Returns
+        -------
+        DegreeSequence
+
+        Raises
+        ------
+        InputError
+            For a graph without nodes or with negative weights.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.DegreeSequence.from_graph([(0, 1), (2, 1)]).in_degree
+        array([0, 2, 0])
         """
         return sequence_of(RankProblem(as_graph(graph), damping, personalization))
 
@@ -153,6 +189,14 @@ def sequence_of(problem: RankProblem) -> DegreeSequence:
 def undirected_graph_of(sequence: DegreeSequence) -> Graph | None:
     """The undirected graph that the degrees came from, for its loops and weights; else None."""
     return sequence._undirected_graph
+
+
+def weight_out(sequence: DegreeSequence) -> Floats:
+    """The total weight of each node's outbound stubs, which C turns into the share passed on."""
+    if not sequence._stub_weights.size:
+        return sequence.out_degree.astype(float)
+    owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
+    return np.bincount(owners, sequence._stub_weights, sequence.n_nodes).astype(float)
 
 
 def as_sequence(given: Any) -> DegreeSequence:

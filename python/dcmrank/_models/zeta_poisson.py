@@ -24,8 +24,23 @@ class ZetaPoisson:
     The zeta part takes k = 1, 2, ... with probability proportional to k^-(exponent + 1), and the
     Poisson part makes up the rest of `mean`; without `mean` there is none.
 
-    Raises `InputError` unless the exponent is above 1 and the mean is at least that of the zeta
-    part, zeta(exponent) / zeta(exponent + 1), and at most 10^6. Making one takes milliseconds.
+    Parameters
+    ----------
+    exponent : float
+        Above 1.
+    mean : float, optional
+        At least that of the zeta part, zeta(exponent) / zeta(exponent + 1), and at most 10^6.
+
+    Raises
+    ------
+    InputError
+        If either is out of range.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> round(dr.ZetaPoisson(1.5, mean=2).poisson_mean, 4)
+    0.0526
     """
 
     def __init__(self, exponent: float, mean: float | None = None) -> None:

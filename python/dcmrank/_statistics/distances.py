@@ -18,8 +18,24 @@ def sorted_mse(x: ArrayLike, y: ArrayLike) -> float:
     other pairs are averaged. Where ranks have infinite variance it is mostly noise: compare it
     with its value between two samples of one law.
 
-    Raises `InputError` unless both are vectors of finite numbers, of one length of at least 2.
-    Costs two sorts.
+    Parameters
+    ----------
+    x, y : array_like
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        Unless both are vectors of finite numbers, of one length of at least 2.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.sorted_mse([1, 2, 100], [4, 1, 9])
+    2.0
     """
     first, second = _sorted_sample(x, "x", 2), _sorted_sample(y, "y", 2)
     if len(first) != len(second):

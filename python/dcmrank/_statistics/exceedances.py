@@ -15,7 +15,8 @@ from dcmrank._base.checks import Floats
 
 _COARSE_STEPS = 100
 _SHAPES = (-0.5, 5.0)
-_LOG_SCALES = (-12.0, 12.0)
+# Of the shape and the logarithm of the scale.
+_LOWEST, _HIGHEST = np.array([_SHAPES, (-12.0, 12.0)]).T
 _HALF_CHI_SQUARE_95 = 1.9207
 _MOST_STEPS = 50
 _DIFFERENCE = 1e-6
@@ -72,7 +73,7 @@ class Exceedances:
             step[free] = np.linalg.solve(information + 1e-9 * np.eye(len(score)), score)
             step /= max(np.abs(step).max(), 1)
             for halvings in range(12):
-                trial = np.clip(point + step / 2**halvings, *zip(_SHAPES, _LOG_SCALES, strict=True))
+                trial = np.clip(point + step / 2**halvings, _LOWEST, _HIGHEST)
                 trial_chances = self._log_chances(trial)
                 if (gain := loss - self._loss(trial_chances)) > 0:
                     point, chances, loss = trial, trial_chances, loss - gain

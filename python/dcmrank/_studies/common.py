@@ -12,12 +12,14 @@ from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.words import shown
+from dcmrank._generate.coupling import room_for_tree
 from dcmrank._models.model import Model
 from dcmrank._models.zeta_poisson import ZetaPoisson
 from dcmrank._runs.checkpoint import Arrays
 from dcmrank._runs.runner import Kernel, Runner
 
 PAPER = {"alpha": 1.5, "beta": 2.5, "mean": 2.0, "damping": 0.3}
+RANK_COLUMNS = ("converged", "truncated", "tree", "tau")
 _NODES_PER_BATCH = 1 << 21
 
 
@@ -80,6 +82,16 @@ def sample_cases(
     state = {name: np.zeros((len(cases), samples)) for name in columns}
     shared = kernel, cases, batches
     return runner.batches(_run_batch, shared, len(batches), fold, state, parameters)
+
+
+def root_ranks(
+    arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None
+) -> Arrays:
+    """The kernel that gives `RANK_COLUMNS` for the root of a graph and of its coupled tree."""
+    model, n_nodes, steps, start, tol = arguments
+    return _core.study.root_ranks(
+        model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report
+    )
 
 
 def _run_batch(shared: Any, index: int, threads: int, report: Report | None) -> Arrays:

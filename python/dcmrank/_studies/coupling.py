@@ -2,27 +2,29 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, as_count
+from dcmrank._base.checks import Floats, as_count, as_number
 from dcmrank._base.errors import InputError
-from dcmrank._base.output import PathLike, to_json
-from dcmrank._base.progress import Progress, Report, tracking
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
+from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
-from dcmrank._files.results import summary_header, write_folder
+from dcmrank._files.results import summary_header
 from dcmrank._models.model import Model
-from dcmrank._plots.style import to_png
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._runs.runner import Runner
-from dcmrank._studies import figures
+from dcmrank._studies.approximation import TreeApproximation, affordable_graphs, tree_approximation
 from dcmrank._studies.common import Case, as_model, as_sizes, sample_cases
 
-FILES = ("coupling.png", "samples.csv", "summary.json")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _DEFAULT_MEANS = (2.0, 1.0, 0.7)
 
 
@@ -40,6 +42,9 @@ class CouplingStudy:
     """The lemma's bound without its constant: mu^k, k or 1, over the square root of n."""
     seed: int
     _parameters: Mapping[str, Any]
+    approximations: tuple[TreeApproximation, ...] = ()
+    """For each model and size with whole graphs: its `depth` k_n, the `probability` that the tree's
+    rank is off by over `tolerance`, the paper's `rate` for that, and the `mean_error`."""
 
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters and probabilities."""
@@ -53,19 +58,55 @@ class CouplingStudy:
             for i, mu in enumerate(self.mu)
             for j, n in enumerate(self.sizes)
         ]
-        return summary_header(self.seed, self._parameters) | {"results": results}
+        return summary_header(self.seed, self._parameters) | {
+            "results": results,
+            "approximations": [asdict(one) for one in self.approximations],
+        }
 
-    def save(self, folder: PathLike) -> list[Path]:
-        """Writes the figure, the samples and the summary, or raises `OutputError` and none."""
-        import pyarrow as pa
+    def save(self, folder: PathLike, *, figure_format: str = "png") -> list[Path]:
+        """Write the figures, the data and the summary.
 
-        mu, n, _ = np.meshgrid(self.mu, self.sizes, np.arange(self.tau.shape[2]), indexing="ij")
-        contents = (
-            to_png(figures.coupling(self)),
-            pa.table({"mu": mu.ravel(), "n": n.ravel(), "tau": self.tau.ravel()}),
-            to_json(self.to_dict()),
-        )
-        return write_folder(folder, dict(zip(FILES, contents, strict=True)))
+        Parameters
+        ----------
+        folder : path
+        figure_format : {"png", "pdf", "svg"}
+
+        Returns
+        -------
+        list of Path
+
+        Raises
+        ------
+        OutputError
+            If a file cannot be written. Then none is.
+        """
+        return list(presenter("_report.theory").save(self, folder, figure_format))
+
+    def plot(self, ax: "Axes | None" = None, *, model: int = 0) -> "Axes":
+        """Draw P(tau <= k) at each size, beside the lemma's rate.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        model : int
+            Which of the study's models.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.coupling_study(sizes=50, samples=100, seed=1).plot().get_xlabel()
+        'generation k'
+        """
+        axes: Axes = presenter("_figures.theory").plot_coupling(self, ax, model)
+        return axes
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.theory").study_html(self))
 
     def __repr__(self) -> str:
         return f"<CouplingStudy: mu {self.mu}, sizes {self.sizes}, seed={self.seed}>"
@@ -82,19 +123,68 @@ def coupling_study(
     executor: Any = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
+    graphs: int | None = None,
+    epsilon: float = 0.25,
 ) -> CouplingStudy:
     """Estimate P(tau <= k) for k up to `generations`, at each size, beside the lemma's rate.
 
-    `model` is one model or several. By default there are three with Poisson degrees, whose mu is
-    above, at and below 1. Each sample draws its own degree sequence, and its exploration stops at
-    the break. `executor` and `checkpoint` are as in `null_test`.
+    Each sample draws its own degree sequence, and its exploration stops at the break, in time
+    linear in its nodes. Fewer samples draw whole graphs, to compare the converged rank with that of
+    the coupled tree of k_n = ceil(h log n) generations, beside the paper's rate for that.
 
-    Raises `LimitError` if a sequence cannot fit. A sample takes time linear in its nodes.
+    Parameters
+    ----------
+    model : Model or sequence of Model, optional
+        By default three with Poisson degrees, whose mu is above, at and below 1.
+    sizes : int or sequence of int
+    samples : int
+    generations : int
+    graphs : int, optional
+        Whole graphs of each size; 0 for none. By default up to 1,000, as take about a second.
+        A checkpoint does not keep them.
+    epsilon : float
+        The paper's, in h = (1 - epsilon) / (2 log mu). It lies between 0 and 1/3, and its proof
+        also needs it below the gamma of Assumption 5.1.
+    seed, threads, executor, checkpoint, progress
+        As in `null_test`.
+
+    Returns
+    -------
+    CouplingStudy
+
+    Raises
+    ------
+    InputError
+        If a model's mu is infinite.
+    LimitError
+        If a sequence cannot fit.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> study = dr.coupling_study(dr.Model(2, 2), sizes=1000, samples=100, seed=1)
+    >>> study.probability.shape, study.approximations[0].depth
+    ((1, 1, 11), 4)
     """
     models = _as_models(model)
     sizes, seed = as_sizes(sizes, 48, threads), resume_seed(seed, checkpoint)
     samples = as_count(samples, "samples", minimum=1)
     k = np.arange(as_count(generations, "generations", minimum=1, maximum=10_000) + 1.0)
+    mu = tuple(one._mean_offspring for one in models)
+    if math.inf in mu:
+        raise InputError(
+            "Lemma 5.4 needs a finite mu = E[N D] / E[D], which these tails and this correlation "
+            "do not have; lower the correlation, or raise the exponents"
+        )
+    if not 0 < (epsilon := as_number(epsilon, "epsilon")) < 1 / 3:
+        raise InputError(f"epsilon must lie between 0 and 1/3, not {epsilon:g}")
+    if graphs is not None and (graphs := as_count(graphs, "graphs")):
+        as_sizes(sizes, 200 + 24 * max(one.mean_degree for one in models), threads)
+    whole = [
+        (one, n, affordable_graphs(one, n, samples) if graphs is None else graphs)
+        for one in models
+        for n in sizes
+    ]
     parameters = {
         "study": "coupling",
         "models": [one._describe() for one in models],
@@ -110,20 +200,27 @@ def coupling_study(
     ]
     with tracking(progress, "Exploring") as report:
         drawn = sample_cases(
-            Runner(threads, executor, checkpoint, report),
+            Runner(threads, executor, checkpoint, portion(report, 0, 0.9)),
             _break_times,
             cases,
             samples,
             ("tau",),
             parameters,
         )
+        approximations = []
+        for index, (one, n, count) in enumerate(whole):
+            done = (0.9 + 0.1 * part / len(whole) for part in (index, index + 1))
+            runner = Runner(threads, executor, report=portion(report, *done))
+            if count:
+                approximations.append(tree_approximation(runner, one, n, count, epsilon, seed))
     shares = (
         np.array([np.searchsorted(np.sort(row), k, side="right") for row in drawn["tau"]]) / samples
     )
-    mu = tuple(one.mean_degree for one in models)
     rate = np.array([[_growth(mean, k) / math.sqrt(n) for n in sizes] for mean in mu])
     tau = drawn["tau"].reshape(len(mu), len(sizes), samples)
-    return CouplingStudy(mu, sizes, tau, shares.reshape(rate.shape), rate, seed, parameters)
+    return CouplingStudy(
+        mu, sizes, tau, shares.reshape(rate.shape), rate, seed, parameters, tuple(approximations)
+    )
 
 
 def _as_models(model: Any) -> list[Model]:

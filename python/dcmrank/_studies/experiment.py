@@ -3,32 +3,32 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats, as_count, as_rank
 from dcmrank._base.errors import LimitError, UnknownLabelError, warn
-from dcmrank._base.output import PathLike, to_json
-from dcmrank._base.progress import Progress, Report, portion, tracking
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
+from dcmrank._base.progress import Progress, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._base.words import shown
-from dcmrank._files.results import summary_header, write_folder
+from dcmrank._files.results import summary_header
 from dcmrank._generate.coupling import default_generations, room_for_tree
 from dcmrank._limit.law import limit_law
 from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
 from dcmrank._models.model import Model
-from dcmrank._plots.style import to_png
 from dcmrank._ranking.matrix import as_tolerance
-from dcmrank._runs.checkpoint import Arrays, resume_seed
+from dcmrank._runs.checkpoint import resume_seed
 from dcmrank._runs.runner import Runner
 from dcmrank._statistics.distances import ks_distance, sorted_mse, wasserstein_distance
-from dcmrank._studies import figures
-from dcmrank._studies.common import Case, as_model, as_sizes, sample_cases
+from dcmrank._studies.common import RANK_COLUMNS, Case, as_model, as_sizes, root_ranks, sample_cases
 
-FILES = ("cdfs.png", "convergence.png", "samples.csv", "limit.csv", "summary.json")
-_COLUMNS = ("converged", "truncated", "tree", "tau")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _PUBLISHED_MSE = {10: 0.2950, 100: 0.1813, 10_000: 0.0406}
 _DISTANCES = {"mse": sorted_mse, "ks": ks_distance, "w1": wasserstein_distance}
 _NOISE_PAIRS = 100
@@ -90,22 +90,50 @@ class Experiment:
             "noise_floor": self.noise_floor,
         }
 
-    def save(self, folder: PathLike) -> list[Path]:
-        """Writes both figures, the samples and the summary, or raises `OutputError` and none."""
-        import pyarrow as pa
+    def save(self, folder: PathLike, *, figure_format: str = "png") -> list[Path]:
+        """Write the figures, the data and the summary.
 
-        columns = {
-            name: np.concatenate([getattr(self[n], name) for n in self]) for name in _COLUMNS
-        }
-        largest = self[self.sizes[-1]]
-        contents = (
-            to_png(figures.approximations(largest, self.limit)),
-            to_png(figures.convergence({n: self[n].converged for n in self}, self.limit)),
-            pa.table({"n": np.repeat(self.sizes, len(self.limit)), **columns}),
-            pa.table({"limit": self.limit}),
-            to_json(self.to_dict()),
-        )
-        return write_folder(folder, dict(zip(FILES, contents, strict=True)))
+        Parameters
+        ----------
+        folder : path
+        figure_format : {"png", "pdf", "svg"}
+
+        Returns
+        -------
+        list of Path
+
+        Raises
+        ------
+        OutputError
+            If a file cannot be written. Then none is.
+        """
+        return list(presenter("_report.theory").save(self, folder, figure_format))
+
+    def plot(self, ax: "Axes | None" = None, *, n_nodes: int | None = None) -> "Axes":
+        """Draw the law of the converged rank at each size, against the limit.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        n_nodes : int, optional
+            Draw the converged, truncated and tree ranks at this one size instead.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.run_experiment(sizes=10, samples=20, seed=1).plot().get_xlabel()
+        'rank x'
+        """
+        axes: Axes = presenter("_figures.theory").plot_experiment(self, ax, n_nodes)
+        return axes
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.theory").study_html(self))
 
     def __repr__(self) -> str:
         distances = ", ".join(f"{self[n].ks:.3f} at n={n:,}" for n in self)
@@ -130,13 +158,41 @@ def run_experiment(
     """The paper's experiment, by default at its parameters.
 
     For each size n, each sample draws its own degree sequence, graph and coupled tree, and gives
-    the root's converged rank (to `tol`), its rank after `iterations` (floor(ln n) by default)
-    from `start`, and the tree's rank. The limit comes from trees of `generations` generations, or
-    with a warning from a pool where those are too large. `executor` and `checkpoint` are as in
-    `null_test`.
+    the root's converged rank, its rank after some iterations, and the tree's rank. Costs about a
+    millisecond for each sample of 10,000 nodes.
 
-    Raises `LimitError` if a graph or a coupled tree cannot fit. Costs about a millisecond for
-    each sample of 10,000 nodes.
+    Parameters
+    ----------
+    model : Model, optional
+    sizes : int or sequence of int
+    samples : int
+        Of each size, and of the limit.
+    iterations : int, optional
+        floor(ln n) by default.
+    generations : int
+        Of the limit's trees. Where those are too large it comes from a pool, with a warning.
+    start : float
+        The rank from which the iterations begin.
+    tol : float
+        The error of a converged rank.
+    seed, threads, executor, checkpoint, progress
+        As in `null_test`.
+
+    Returns
+    -------
+    Experiment
+
+    Raises
+    ------
+    LimitError
+        If a graph or a coupled tree cannot fit.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> result = dr.run_experiment(sizes=(10, 100), samples=50, seed=1)
+    >>> result[100].iterations, len(result[100].converged)
+    (4, 50)
     """
     model, seed = as_model(model), resume_seed(seed, checkpoint)
     sizes = as_sizes(sizes, 200 + 24 * model.mean_degree, threads)
@@ -176,7 +232,7 @@ def run_experiment(
     ]
     with tracking(progress, "Drawing graphs") as report:
         runner = Runner(threads, executor, checkpoint, portion(report, 0, 0.9))
-        drawn = sample_cases(runner, _root_ranks, cases, samples, _COLUMNS, parameters)
+        drawn = sample_cases(runner, root_ranks, cases, samples, RANK_COLUMNS, parameters)
         limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
 
     as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)
@@ -184,20 +240,11 @@ def run_experiment(
     published = _PUBLISHED_MSE if as_published else {}
     results = {}
     for row, (n, k) in enumerate(zip(sizes, steps, strict=True)):
-        columns: dict[str, Any] = {name: drawn[name][row] for name in _COLUMNS}
+        columns: dict[str, Any] = {name: drawn[name][row] for name in RANK_COLUMNS}
         columns |= {name: far(columns["converged"], limits) for name, far in _DISTANCES.items()}
         results[n] = SizeResult(n, k, **columns, published_mse=published.get(n))
     return Experiment(
         model, sizes, limits, _noise_floor(limit, samples, threads), seed, results, parameters
-    )
-
-
-def _root_ranks(
-    arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None
-) -> Arrays:
-    model, n_nodes, steps, start, tol = arguments
-    return _core.study.root_ranks(
-        model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report
     )
 
 

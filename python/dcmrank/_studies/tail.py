@@ -3,27 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dcmrank._base.checks import Floats, as_count
 from dcmrank._base.errors import InputError, warn
-from dcmrank._base.output import PathLike, to_json
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
-from dcmrank._files.results import summary_header, write_folder
+from dcmrank._files.results import summary_header
 from dcmrank._generate.configuration import configuration_graph
 from dcmrank._limit.law import limit_law
 from dcmrank._models.model import Model
-from dcmrank._plots.style import to_png
 from dcmrank._ranking.rank import rank
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._runs.runner import Runner
-from dcmrank._studies import figures
 from dcmrank._studies.common import as_model, as_sizes
 
-FILES = ("tail.png", "tail.csv", "summary.json")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 # Fixed points keep a checkpoint independent of how the limit is computed.
 _POINTS = 10.0 ** (np.arange(-96, 145) / 12)
 
@@ -48,12 +49,48 @@ class TailStudy:
             "results": {name: column.tolist() for name, column in self._columns().items()}
         }
 
-    def save(self, folder: PathLike) -> list[Path]:
-        """Writes the figure, the curves and the summary, or raises `OutputError` and none."""
-        import pyarrow as pa
+    def save(self, folder: PathLike, *, figure_format: str = "png") -> list[Path]:
+        """Write the figures, the data and the summary.
 
-        contents = to_png(figures.tail(self)), pa.table(self._columns()), to_json(self.to_dict())
-        return write_folder(folder, dict(zip(FILES, contents, strict=True)))
+        Parameters
+        ----------
+        folder : path
+        figure_format : {"png", "pdf", "svg"}
+
+        Returns
+        -------
+        list of Path
+
+        Raises
+        ------
+        OutputError
+            If a file cannot be written. Then none is.
+        """
+        return list(presenter("_report.theory").save(self, folder, figure_format))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the tail in the graphs, in the limit and by the theorem.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.tail_study(sizes=100, samples=2, seed=1).plot().get_yscale()
+        'log'
+        """
+        axes: Axes = presenter("_figures.theory").plot_tail_study(self, ax)
+        return axes
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.theory").study_html(self))
 
     def __repr__(self) -> str:
         return f"<TailStudy: sizes {self.sizes}, x up to {self.x[-1]:.3g}, seed={self.seed}>"
@@ -77,9 +114,31 @@ def tail_study(
 ) -> TailStudy:
     """The tail of the ranks in `samples` graphs of each size, beside the limit and Theorem 6.6.
 
-    The model is the paper's by default. `executor` and `checkpoint` are as in `null_test`. Warns
-    if the theorem does not apply, and raises `LimitError` if a graph cannot fit. Costs one solve
-    a graph.
+    Costs one solve a graph, and warns if the theorem does not apply.
+
+    Parameters
+    ----------
+    model : Model, optional
+        The paper's by default.
+    sizes : int or sequence of int
+    samples : int
+    seed, threads, executor, checkpoint, progress
+        As in `null_test`.
+
+    Returns
+    -------
+    TailStudy
+
+    Raises
+    ------
+    LimitError
+        If a graph cannot fit.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.tail_study(sizes=1000, samples=2, seed=1).sizes
+    (1000,)
     """
     model, seed = as_model(model), resume_seed(seed, checkpoint)
     sizes = as_sizes(sizes, 200 + 8 * model.mean_degree, threads)

@@ -2,7 +2,7 @@
 //
 //     X = C (Q + X_1 + ... + X_N)        R = Q0 + X_1 + ... + X_N0
 //
-// The two forms differ only in whether C is independent of (N, Q).
+// Its forms differ only in how C goes together with (N, Q).
 #pragma once
 
 #include <array>

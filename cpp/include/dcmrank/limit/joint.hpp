@@ -10,10 +10,13 @@
 
 namespace dcmrank {
 
+// What the chance of each stub is multiplied by: 1, |C|, |C Q| or |C| N.
+enum class Bias : std::uint8_t { kNone, kCoefficient, kPersonalization, kOffspring };
+
 class JointBranching final : public Branching {
  public:
   // The sequence must outlive this object.
-  JointBranching(const SequenceView& sequence, Team& team);
+  JointBranching(const SequenceView& sequence, Team& team, Bias bias = Bias::kNone);
 
   void draw_nodes(NodeBatch& nodes, std::size_t count, Random& random) const override;
   void draw_roots(NodeBatch& nodes, std::size_t count, Random& random) const override;
@@ -39,7 +42,9 @@ class JointBranching final : public Branching {
   };
   using Picks = std::array<NodeId, NodeBatch::kCapacity>;
 
-  Buffer<double> sort_rows(Team& team);
+  [[nodiscard]] double mass_of(std::size_t node, Stubs stubs, Bias bias) const;
+  [[nodiscard]] std::size_t pick_stub(Stubs stubs, Random& random) const;
+  Buffer<double> sort_rows(Bias bias, Team& team);
   void pair_columns(Buffer<double> masses, Team& team);
   [[nodiscard]] NodeId row_at(std::uint64_t position) const;
   void pick_rows(std::span<NodeId> picks, Random& random) const;
@@ -50,6 +55,7 @@ class JointBranching final : public Branching {
   Buffer<Row> rows_;
   Buffer<Stubs> stubs_;  // beside the rows, if stubs have weights
   Buffer<Column> columns_;
+  Buffer<double> weight_up_to_;  // within each node, if stubs have weights and a bias
 };
 
 }  // namespace dcmrank

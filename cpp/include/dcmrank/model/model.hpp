@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "dcmrank/base/random.hpp"
 #include "dcmrank/base/team.hpp"
+#include "dcmrank/model/pair_sampler.hpp"
 #include "dcmrank/model/sampler.hpp"
 #include "dcmrank/model/sequence.hpp"
 
@@ -17,6 +19,8 @@ struct Model {
   Sampler personalization;
   // The degree sums may differ by n to this power, 1 - kappa_0 + delta_0, which is below 1.
   double gap_exponent;
+  // Draws the two degrees together, where they are dependent.
+  std::optional<PairSampler> degrees = std::nullopt;
 };
 
 // Draws degrees until their sums are close, evens them out with one more stub on some nodes, and

@@ -1,8 +1,8 @@
 """The iteration: scale R by C on a logarithmic grid, and compound it through N on even ones.
 
 It starts from the exact mean, which every step keeps. A coarse pass does most of the steps and
-shows where the mass lies; a fine pass ends the work; and a last one at half the resolution
-measures what the grids still cost.
+shows where the mass lies; a fine pass ends the work; and one at half the resolution, run to its own
+fixed point, measures what the grids still cost. Where that is much, a finer pass follows.
 """
 
 import math
@@ -28,6 +28,12 @@ _TRUSTED = 1e-9
 _SETTLED = 1e-5
 _MOST_STEPS = 3000
 _FACTOR_RANGE = 1e4
+# Between these errors, one more doubling of the resolution is worth its time.
+_WORTH_REFINING = (3e-4, 5e-3)
+# A spike narrower than the grid comes out as a bell, which is 0.5 off. A bell twice as wide differs
+# from it by 0.16. In a long sum the width grows as the root of the step, and they differ by 0.083.
+_ERROR_PER_GAP, _ERROR_PER_GAP_IN_LONG_SUMS = 3.1, 6.1
+_LONG_SUM = 1000.0
 
 
 class _Pass:
@@ -52,10 +58,14 @@ class _Pass:
         self._values = least + np.concatenate([self.compound.nodes, self._beyond])
         self._placement = self.grid.locate(self._values)
 
-    def settle(self, law: Points, goal: float, most_steps: int) -> tuple[Points, Floats, float]:
+    def settle(
+        self, law: Points, goal: float, most_steps: int, in_tail: bool = True
+    ) -> tuple[Points, Floats, float]:
         """Iterates from `law`. Returns the last law in two forms, and the change still to come."""
         masses, above = self.grid.spread(law), np.ones(len(self.compound.nodes))
         change = left = math.inf
+        # A grid's blur adds to the variance, which settles at this rate however small its steps.
+        slowest = max(self.form.contraction(2), 0.3)
         for _ in range(most_steps):
             before, above = above, self.compound.above(self._scaling.apply(masses))
             # Any mass gained or lost here would grow by E[N] in each step.
@@ -63,9 +73,11 @@ class _Pass:
             law = Points(self._values, np.concatenate([-np.diff(above, prepend=1.0), beyond]))
             masses = self._placement.spread(law.masses)
             # In the tail a change counts relative to the probability there.
-            scale = np.clip(100 * above, 1e3 * _TRUSTED, 1)
+            scale = np.clip(100 * above, 1e3 * _TRUSTED, 1) if in_tail else 1
             last, change = change, float(np.max(np.abs(above - before) / scale))
-            rate = min(max(change / last, 0.3), max(self.form.mean_cn, 0.3)) if last else 0.0
+            rate = (
+                min(max(change / last, slowest), max(self.form.mean_cn, slowest)) if last else 0.0
+            )
             if not (left := change * rate / (1 - rate)) >= goal:
                 break
         return law, above, left
@@ -83,26 +95,73 @@ def solve_lattice(form: IndependentForm, threads: int) -> tuple[Curve, float]:
     """The law of R, and an estimate of the largest error of its distribution function."""
     if form.variance <= (1e-13 * form.mean) ** 2:
         return Curve(np.full(2, form.mean), np.array([1.0, 0.0])), 0.0
-    law = Points(np.array([form.personalization.mean / (1 - form.mean_cn)]), np.ones(1))
     ladder = _full_ladder(form, form.in_degree, form.personalization)
     coarse = _Pass(form, ladder, _COARSE, threads)
-    law, above, _ = coarse.settle(law, 10 * _SETTLED, _MOST_STEPS)
+    law, above, _ = coarse.settle(_at_mean(form), 10 * _SETTLED, _MOST_STEPS)
     ladder = _refined(coarse.compound, above)
     root_ladder = _refined(
         *coarse.root(law, _full_ladder(form, form.root_in_degree, form.root_own))
     )
-    atoms, curves, left = find_atoms(form), [], 0.0
-    for shrink, steps in ((1, _MOST_STEPS // 10), (2, 2)):
-        fine = _Pass(form, _shrunk(ladder, shrink), _FINE // shrink, threads)
-        law, _, change = fine.settle(law, _SETTLED, steps)
-        left = left or change
-        curves.append(_curve(form, *fine.root(law, _shrunk(root_ladder, shrink)), atoms, fine.size))
-    if not left < 100 * _SETTLED:
-        raise ConvergenceError(
-            f"the limit law was still moving by {left:.2g} after {_MOST_STEPS:,} steps; "
-            "lower the damping, or use method='pool'"
-        )
-    return curves[0], curves[0].distance(curves[1]) + left
+    atoms = find_atoms(form)
+    # The iteration's own remainder is only estimated, and the passes share much of it.
+    shared = _SETTLED + _error_from_far_tail(coarse, law, above, ladder, atoms)
+
+    def solve_at(size: int) -> tuple[Curve, float]:
+        nonlocal law
+        fine = _Pass(form, _resized(ladder, size), size, threads)
+        # The other passes start from this one, and have the same rungs in the tail or only judge.
+        law, _, left = fine.settle(law, _SETTLED, _MOST_STEPS // 3, in_tail=size == _FINE)
+        if not left < 100 * _SETTLED:
+            raise ConvergenceError(
+                f"the limit law was still moving by {left:.2g} after {_MOST_STEPS:,} steps; "
+                "lower the damping, or use method='pool'"
+            )
+        return _curve(form, *fine.root(law, _resized(root_ladder, size)), atoms, size), left
+
+    curve, left = solve_at(_FINE)
+    settled = law
+    error = _error_from_gap(form, curve.distance(solve_at(_FINE // 2)[0])) + left
+    if max(_WORTH_REFINING[0], shared) < error < _WORTH_REFINING[1]:
+        law, coarser = settled, curve
+        curve, left = solve_at(2 * _FINE)
+        error = _error_from_gap(form, curve.distance(coarser)) + left
+    return curve, min(error + shared, 1.0)
+
+
+def _at_mean(form: IndependentForm) -> Points:
+    return Points(np.array([form.personalization.mean / (1 - form.mean_cn)]), np.ones(1))
+
+
+def _error_from_far_tail(
+    coarse: _Pass, law: Points, above: Floats, ladder: list[Rung], atoms: Points
+) -> float:
+    """What it costs to take the law beyond the ladder as a power tail, seen with a shorter ladder.
+
+    With an exponent near 1 much of the mean lies there, and a damping near 1 brings it all back.
+    """
+    form, top = coarse.form, ladder[-1].end
+    excess = _heaviest(form.in_degree, form.personalization) - 1
+    at_top = above[np.searchsorted(coarse.compound.nodes, top * (1 - 1e-9)) - 1]
+    beyond = max(at_top, 0) * top / excess / (_at_mean(form).values[0] or 1)
+    if beyond**2 < _SETTLED * (1 - form.mean_cn):
+        return 0.0
+    rungs = [rung for rung in coarse.compound.ladder if rung.end <= top][:-2]
+    short = _Pass(form, rungs, _COARSE, coarse.threads)
+    # From `law` the first steps would be so small that the pass would seem to have settled.
+    moved = short.settle(_at_mean(form), 10 * _SETTLED, _MOST_STEPS)[0]
+    root_ladder = _full_ladder(form, form.root_in_degree, form.root_own)
+    first, second = (
+        _curve(form, *one.root(its_law, root_ladder), atoms, _COARSE)
+        for one, its_law in ((coarse, law), (short, moved))
+    )
+    # The error falls at least as fast as the share of the mean beyond the ladder.
+    return first.distance(second) / (float(LADDER_RATIO ** (2 * excess)) - 1)
+
+
+def _error_from_gap(form: IndependentForm, gap: float) -> float:
+    counts = form.in_degree, form.root_in_degree
+    in_long_sums = max(float(law.sf(np.array([_LONG_SUM]))[0]) for law in counts)
+    return gap * (_ERROR_PER_GAP_IN_LONG_SUMS if in_long_sums > gap else _ERROR_PER_GAP)
 
 
 def _heaviest(*laws: Law) -> float:
@@ -141,8 +200,12 @@ def _refined(compound: Compound, above: Floats) -> list[Rung]:
     return [Rung(float(ends[k]), int(sizes[k])) for k in range(first, last + 1)]
 
 
-def _shrunk(ladder: list[Rung], factor: int) -> list[Rung]:
-    return [Rung(rung.end, rung.size // factor) for rung in ladder]
+def _resized(ladder: list[Rung], size: int) -> list[Rung]:
+    """For a pass of this size. The rungs of the tail gain nothing from more than they have."""
+    return [
+        Rung(rung.end, rung.size * (size if rung.size == _FINE else min(size, _FINE)) // _FINE)
+        for rung in ladder
+    ]
 
 
 def _curve(

@@ -1,0 +1,85 @@
+// The limit law of an undirected configuration model, by the cavity method.
+//
+// Rank returns along every edge, so a branch passes up two numbers: it sends flow + echo * y along
+// its stub if y comes back. A node keeps the share `loop` of its rank and sends the share p[s]
+// along each stub s. With sums over the branches at its other stubs k,
+//
+//     echo = p[s] / (1 - loop - sum p[k] echo[k])        flow = echo (Q + sum flow[k]),
+//
+// and the root's rank is (Q + sum flow[k]) / (1 - loop - sum p[k] echo[k]) over all of its stubs.
+// The branch at a stub starts from a uniform stub of the same class.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dcmrank/base/buffer.hpp"
+#include "dcmrank/base/random.hpp"
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/limit/trees.hpp"
+
+namespace dcmrank {
+
+struct UndirectedNodes {
+  std::span<const std::int64_t> degrees;  // without loops
+  std::span<const double> loops;
+  std::span<const double> personalization;
+  // One for each stub, node after node. Within a node both rise.
+  std::span<const std::int64_t> classes;
+  std::span<const double> shares;
+};
+
+// What a branch passes up, or a sum of those in which each echo is multiplied by its stub's share.
+struct Message {
+  double flow;
+  double echo;
+
+  void add(const Message& other, double share) {
+    flow += other.flow;
+    echo += share * other.echo;
+  }
+};
+
+// The stubs, by node and by class. The arrays of `nodes` must outlive this object.
+struct UndirectedStubs {
+  explicit UndirectedStubs(const UndirectedNodes& given);
+
+  [[nodiscard]] std::size_t n_nodes() const { return nodes.degrees.size(); }
+  [[nodiscard]] std::size_t n_stubs() const { return nodes.shares.size(); }
+  [[nodiscard]] std::size_t class_of(std::size_t stub) const {
+    return static_cast<std::size_t>(nodes.classes[stub]);
+  }
+  // What a node sends along a stub, given the sum over its other branches. A root has the share 1.
+  [[nodiscard]] Message pass_on(std::size_t node, double share, const Message& sum) const {
+    const double echo = share / (1 - nodes.loops[node] - sum.echo);
+    return {echo * (nodes.personalization[node] + sum.flow), echo};
+  }
+
+  UndirectedNodes nodes;
+  std::vector<std::size_t> node_starts;
+  std::vector<std::size_t> class_starts;  // into `by_class`
+  Buffer<std::size_t> by_class;
+};
+
+struct UndirectedPoolPlan {
+  std::size_t generations = 10;  // at least 1; counted as for a tree
+  double tolerance = 0;  // stop once a generation changes the flows by this share of the first
+  std::size_t pool_size = std::size_t{1} << 18;  // at least
+  bool nodes_in_turn = false;                    // as roots, in place of uniform ones
+};
+
+// The pool holds a message for each stub of some copies of all nodes, so no node is too rare for
+// it, and a node finds all of its messages from one sum. Each message is read by exactly one stub,
+// which keeps the total rank from wandering. `start` is the rank of each node in the last
+// generation.
+Buffer<double> sample_undirected_pool(const UndirectedStubs& stubs, std::span<const double> start,
+                                      const UndirectedPoolPlan& plan, std::size_t size,
+                                      StreamKey key, Team& team);
+
+// Independent samples, each from a tree of its own.
+Buffer<double> sample_undirected_trees(const UndirectedStubs& stubs, const TreePlan& plan,
+                                       std::size_t size, StreamKey key, Team& team);
+
+}  // namespace dcmrank

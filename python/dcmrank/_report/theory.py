@@ -1,0 +1,158 @@
+"""Saves the studies and the limit law, and shows them in a notebook."""
+
+import base64
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dcmrank._base.checks import as_choice
+from dcmrank._base.output import PathLike, replacing, to_json
+from dcmrank._figures import theory as figures
+from dcmrank._files.results import write_folder
+from dcmrank._limit.law import LimitLaw
+from dcmrank._studies.common import RANK_COLUMNS
+from dcmrank._studies.coupling import CouplingStudy
+from dcmrank._studies.experiment import Experiment
+from dcmrank._studies.tail import TailStudy
+
+Study = Experiment | CouplingStudy | TailStudy
+Table = tuple[list[str], list[list[object]]]
+
+# For each study, its figures without their ending, and its other files.
+_FILES = {
+    "ranks": (("cdfs", "convergence"), ("samples.csv", "limit.csv", "summary.json")),
+    "coupling": (("coupling",), ("samples.csv", "summary.json")),
+    "tail": (("tail",), ("tail.csv", "summary.json")),
+}
+_LEVELS = (0.01, 0.1, 0.5, 0.9, 0.99)
+_DOTS_IN_NOTEBOOK = 90
+
+
+def file_names(study: str, figure_format: str) -> list[str]:
+    """What `save` writes for the study of this name."""
+    pictures, others = _FILES[study]
+    ending = as_choice(figure_format, "figure_format", figures.FORMATS)
+    return [*(f"{name}.{ending}" for name in pictures), *others]
+
+
+def save(study: Study, folder: PathLike, figure_format: str) -> list[Path]:
+    """Writes the figures, the tables and the summary, or none of them."""
+    names = file_names(study._parameters["study"], figure_format)
+    pictures = [figures.render(one, figure_format) for one in figures.separate_figures(study)]
+    contents = [*pictures, *_data(study), to_json(study.to_dict())]
+    return write_folder(folder, dict(zip(names, contents, strict=True)))
+
+
+def is_figure_file(path: Path) -> bool:
+    """Whether the name is that of a picture, and not of a folder."""
+    return path.suffix[1:].lower() in figures.FORMATS
+
+
+def save_figure(result: Study | LimitLaw, path: Path) -> None:
+    """All panels of a result in one file, in the format of its name."""
+    picture = figures.render(figures.whole_figure(result), path.suffix[1:].lower())
+    with replacing(path) as scratch:
+        scratch.write_bytes(picture)
+
+
+def law_html(law: LimitLaw) -> str:
+    """The quantiles and the picture."""
+    quantiles = law.ppf(_LEVELS).tolist()
+    return _html(law, [(["p", *map(str, _LEVELS)], [["quantile", *quantiles]])])
+
+
+def study_html(study: Study) -> str:
+    """The main numbers and the picture."""
+    return _html(study, tables(study))
+
+
+def tables(study: Study) -> list[Table]:
+    """The main numbers, for a notebook or a terminal."""
+    if isinstance(study, Experiment):
+        return [_distances(study)]
+    if isinstance(study, CouplingStudy):
+        return [_break_times(study), *([_approximations(study)] if study.approximations else [])]
+    columns = study._columns()
+    shown = (column[:: max(len(study.x) // 8, 1)].tolist() for column in columns.values())
+    return [(list(columns), [list(row) for row in zip(*shown, strict=True)])]
+
+
+def _distances(study: Experiment) -> Table:
+    floor, results = study.noise_floor, [study[n] for n in study]
+    rows: list[list[object]] = [
+        [
+            f"n = {one.n_nodes:,}",
+            one.iterations,
+            one.ks,
+            one.w1,
+            one.mse,
+            f"{one.published_mse:.4f}" if one.published_mse else "",
+        ]
+        for one in results
+    ]
+    rows.append(["noise floor", "", floor["ks"][1], floor["w1"][1], floor["mse"][1], ""])
+    width = 5 + any(one.published_mse for one in results)
+    return ["", "k", "KS", "W1", "MSE", "published MSE"][:width], [row[:width] for row in rows]
+
+
+def _break_times(study: CouplingStudy) -> Table:
+    last = study.rate.shape[2] - 1
+    steps = sorted({min(k, last) for k in (0, 1, 2, 4, last)})
+    rows = [
+        [f"{mu:g}", f"{n:,}", *study.probability[i, j, steps].tolist()]
+        for i, mu in enumerate(study.mu)
+        for j, n in enumerate(study.sizes)
+    ]
+    return ["mu", "n", *(f"k = {k}" for k in steps)], rows
+
+
+def _approximations(study: CouplingStudy) -> Table:
+    rows: list[list[object]] = [
+        [
+            f"{one.mu:g}",
+            f"{one.n_nodes:,}",
+            one.depth,
+            one.mean_error,
+            one.tolerance,
+            one.probability,
+            one.rate,
+        ]
+        for one in study.approximations
+    ]
+    return ["mu", "n", "k_n", "mean error", "tolerance", "share beyond", "rate"], rows
+
+
+def _data(study: Study) -> list[Any]:
+    import pyarrow as pa
+
+    columns: list[Mapping[str, Any]]
+    if isinstance(study, Experiment):
+        ranks = {
+            name: np.concatenate([getattr(study[n], name) for n in study]) for name in RANK_COLUMNS
+        }
+        columns = [{"n": np.repeat(study.sizes, len(study.limit)), **ranks}, {"limit": study.limit}]
+    elif isinstance(study, CouplingStudy):
+        mu, n, _ = np.meshgrid(study.mu, study.sizes, np.arange(study.tau.shape[2]), indexing="ij")
+        columns = [{"mu": mu.ravel(), "n": n.ravel(), "tau": study.tau.ravel()}]
+    else:
+        columns = [study._columns()]
+    return [pa.table(one) for one in columns]
+
+
+def _html(result: Study | LimitLaw, shown: Sequence[Table]) -> str:
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    picture = figures.render(figures.whole_figure(result), "png", _DOTS_IN_NOTEBOOK)
+    caption = html.escape(repr(result).strip("<>"))
+    parts = [
+        f"<table>{row('th', headings)}{''.join(row('td', cells) for cells in rows)}</table>"
+        for headings, rows in shown
+    ]
+    source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    image = f'<img src="{source}" alt="{caption}" style="max-width: 100%">'
+    return f"<div><p>{caption}</p>{''.join(parts)}{image}</div>"
