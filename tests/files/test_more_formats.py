@@ -111,6 +111,7 @@ RING = [(node, node % 12 + 1) for node in range(1, 13)]
         ("3 2\n1 2 5\n2 3 1\n", "numbers of nodes and edges"),
         ("0 2 0\n1 0 4\n0 1 0\n", "adjacency matrix"),
         (",X1,X2,X3\n1,0,2,3\n2,1,0,4\n3,5,6,0\n", "adjacency matrix"),
+        ("name,a,b,note\na,0,2,x\nb,1,0,y\nTotal,1,2,z\n", "adjacency matrix"),
         ("0.5 2 1 3 4\n" * 5, "adjacency matrix"),
         ("who,x,y,z,w\na,0,1,0,0\nb,1,0,0,1\nc,0,0,1,0\n", "adjacency matrix"),
         ("9 30\n2 3 4\n1\n1 4 5 6\n1 3\n", "metis"),

@@ -22,6 +22,7 @@
 #include "dcmrank/ranking/transitions.hpp"
 #include "dcmrank/study/experiment.hpp"
 #include "dcmrank/study/null.hpp"
+#include "dcmrank/text/document.hpp"
 #include "dcmrank/text/split.hpp"
 
 using namespace dcmrank;
@@ -129,6 +130,19 @@ void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out
       tally_trees(sequence, std::span(bounds).first(1024), 100, classes, {1, 0, 4}, team).means);
 }
 
+// Every beginning of a sound text, in a buffer of its own size.
+void run_parsers(Transcript& out, Team& team) {
+  const std::string_view xml = "<!DOCTYPE a [ ]><a x='&#xE9;\r\n'><y:b/>&lt;<![CDATA[x]]></a>";
+  const std::string_view gml = "# c\ngraph [ node [ id 1 label \"a\" ] ]";
+  for (const std::string_view whole : {xml, gml}) {
+    for (std::size_t size = 0; size <= whole.size(); ++size) {
+      const std::vector<char> text(whole.begin(), whole.begin() + size);
+      out.add(parse_xml({text.data(), size}, team).parents);
+      out.add(parse_gml({text.data(), size}, team).parents);
+    }
+  }
+}
+
 // Text of the characters that matter to the splitter, in any order.
 void run_splitter(Transcript& out) {
   const std::string alphabet = "01a\"\",, \t\n\r#%{-";
@@ -177,6 +191,7 @@ std::string run_all(unsigned threads) {
   out.add(sample_break_times(model, 200, {1, 0, 20}, team));
   run_explain(out, team);
   run_splitter(out);
+  run_parsers(out, team);
   return out.bytes;
 }
 

@@ -29,7 +29,8 @@ MAX_LAYERS = 4
 
 # What archives hold beside a network: notes, system files, and the companions of KONECT and LDBC.
 _ASIDE = re.compile(
-    r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[sc]e|meta\.|ent\.|gprops\.)[^/]*$)|\.(v|properties)$",
+    r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[sc]e|meta\.|ent\.|gprops\.)[^/]*$)|\.(v|properties)$"
+    r"|^(read me|notes|about|info|legend|codebook)$",
     re.I,
 )
 _EDGE_TABLE = re.compile(r"edge|link(?!ed)|relation|(?<![a-z])(rels?|arcs?|ties)(?![a-z])", re.I)

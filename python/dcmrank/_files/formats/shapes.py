@@ -60,7 +60,7 @@ def check_line_of_counts(content: Content, layout: Layout, n_rows: int, graph: G
 
 def _signs(content: Content, layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
     ask = content.options.format_option
-    if _is_matrix(content, layout):
+    if _is_matrix(content, layout) or _repeats_a_line_of_names(content):
         yield "this looks like an adjacency matrix", f"pass {ask('matrix')}"
     if layout.names and not layout.names[0]:
         return
@@ -113,6 +113,18 @@ def _is_matrix(content: Content, layout: Layout) -> bool:
         return no_loops or is_binary
     is_binary &= all(_is_zero(head) or head in ("1", "1.0") for head in heads)
     return no_loops or is_binary or (width > 4 and not layout.names)
+
+
+def _repeats_a_line_of_names(content: Content) -> bool:
+    """As a labelled matrix does that has a row of totals, a column of notes or a second header."""
+    rows = [row.fields for row in content.rows]
+    for position, header in enumerate(rows[:3]):
+        names = {name for name in header[1:] if not is_entry(name)}
+        heads = [row[0] for row in rows[position + 1 :] if all(map(is_entry, row[1:2]))]
+        numeric = 4 * len(heads) >= 3 * (len(rows) - position - 1)
+        if numeric and len(names.intersection(heads)) >= max(2, len(heads) / 2):
+            return True
+    return False
 
 
 def _is_zero(field: str) -> bool:
