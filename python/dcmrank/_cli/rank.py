@@ -75,9 +75,7 @@ def rank(
         )
     if out is not None:
         inputs = file, reading.node_table, personalization
-        check_writable(
-            [out], [path for path in (*inputs, start, damping, dangling) if path]
-        )
+        check_writable([out], [path for path in (*inputs, start, damping, dangling) if path])
         table_format(out)
     try:
         zeta: Any = float(damping)

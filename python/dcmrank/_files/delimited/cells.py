@@ -31,7 +31,8 @@ _GROUPED = r"^[+-]?[1-9][0-9]{0,2},[0-9]{3}$"
 
 def quantity(field: str) -> float | None:
     """The number in a field, unless it is none or a code such as 007."""
-    return float(field) if _QUANTITY.fullmatch(field.strip().casefold()) else None
+    word = field.strip().casefold()
+    return float(word) if _QUANTITY.fullmatch(word) else None
 
 
 def quantities(cells: Cells) -> Floats:

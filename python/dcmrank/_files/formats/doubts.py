@@ -40,11 +40,12 @@ def check_columns(
         values = (quantity(row[position]) or 0 for row in rows if position < len(row))
         if position not in used and (lowest := min(values, default=0)) < 0:
             column = header.name(position) or position + 1
+            name = header.spelled(position)
             warn(
-                f"{header.subject}: {header.spelled(position)} is not used, so a row with "
-                f"{lowest:g} there counts as an endorsement like any other; if these are ratings, "
-                f"keep the positive ones with {option('where', f'{column}>0')}, and weigh them "
-                f"with {option('weight', column)}"
+                f"{header.subject}: {name} is not used, so a row with {lowest:g} there counts as "
+                "an endorsement like any other; keep the positive ratings with "
+                f"{option('where', f'{column}>0')}, and if {name} holds weights also pass "
+                f"{option('weight', column)}"
             )
             return
     if not header.names and ratings and width > 2 and 2 not in used and options.weight is None:

@@ -51,7 +51,7 @@ def check_line_of_counts(content: Content, layout: Layout, n_rows: int, graph: G
         f"{option('header', True)} to skip it, or {option('header', False)} if it is an edge"
     )
     narrower = all(len(row.fields) != len(first) for row in layout.rows[1:])
-    is_no_node = len(first) == 2 and max(counts) > largest + 1
+    is_no_node = len(first) == 2 and counts[found[-1]] > largest + 1
     if narrower or is_no_node or n_rows > MANY_ROWS:
         raise layout.text.error(layout.rows[0].offset, problem)
     if n_rows > 3:
