@@ -39,4 +39,5 @@ PYBIND11_MODULE(_core, module) {
   bind_study(module.def_submodule("study"));
   bind_text(module.def_submodule("text"));
   bind_explain(module.def_submodule("explain"));
+  bind_seeds(module.def_submodule("seeds"));
 }

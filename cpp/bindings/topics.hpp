@@ -13,5 +13,6 @@ void bind_generate(pybind11::module_ module);
 void bind_study(pybind11::module_ module);
 void bind_text(pybind11::module_ module);
 void bind_explain(pybind11::module_ module);
+void bind_seeds(pybind11::module_ module);
 
 }  // namespace dcmrank::bindings

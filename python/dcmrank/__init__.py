@@ -37,6 +37,8 @@ _HOMES = {
     "_explain.explanation": ("Explanation",),
     "_explain.node": ("explain",),
     "_explain.rings": ("Ring", "Rings", "find_rings"),
+    "_seeds.result": ("SeedTest",),
+    "_seeds.test": ("seed_test",),
     "_report.analysis": ("Analysis", "analyze"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

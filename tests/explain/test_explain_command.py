@@ -4,8 +4,14 @@ from pathlib import Path
 import pytest
 
 import dcmrank as dr
+from reference.commands import command_runner
 
 LINKS = 'source,target\nx,a\na,b\nb,a\n"Lee, J",x\ny,x\n'
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    return command_runner(tmp_path, monkeypatch, capfd)
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@
 #include "dcmrank/ranking/iterate.hpp"
 #include "dcmrank/ranking/solve.hpp"
 #include "dcmrank/ranking/transitions.hpp"
+#include "dcmrank/seeds/tail.hpp"
 #include "dcmrank/study/experiment.hpp"
 #include "dcmrank/study/null.hpp"
 #include "dcmrank/text/document.hpp"
@@ -93,7 +94,7 @@ void run_ranking(const Graph& graph, Transcript& out, Team& team) {
 }
 
 // Blocks of eight nodes that link mostly among themselves, so that there are rings to find.
-void run_explain(Transcript& out, Team& team) {
+void run_explain_and_seeds(Transcript& out, Team& team) {
   constexpr NodeId kFew = 2000;
   Random random(1);
   std::vector<NodeId> sources;
@@ -113,6 +114,19 @@ void run_explain(Transcript& out, Team& team) {
   const Flows flows{graph, coefficients, ranks};
   out.add(visits_to(flows, 0, 1e-10, team));
   out.add(find_rings(flows, {6, 0.6}, team).ring_of);
+
+  std::vector<std::int64_t> nodes(kFew);
+  std::iota(nodes.begin(), nodes.end(), 0);
+  const std::vector<std::int64_t> member_starts{0, 10, kFew};
+  const std::vector<std::int64_t> seed_starts{0, 2, 5};
+  const std::vector<std::int64_t> seeds{1, 2, 17, 18, 19};
+  const std::vector<double> weights{1, 1, 1, 2, 2};
+  const SeedBins bins{member_starts, nodes, seed_starts, seeds, weights};
+  const RankMatrix matrix{graph, coefficients, 0.85};
+  const Propagator forward(matrix, false, Direction::kForward, team);
+  const Propagator backward(matrix, false, Direction::kBackward, team);
+  out.add(tally_seed_sets(forward, bins, {}, {ranks, ranks}, 1e-5, {1, 0, 50}, team).squares);
+  out.add(tail_chances(backward, bins, std::span(nodes).first(40), team));
 }
 
 void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out, Team& team) {
@@ -189,7 +203,7 @@ std::string run_all(unsigned threads) {
       generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
   out.add(sample_root_ranks(model, {200, {3}, 1, 1e-10, 1e9}, {1, 0, 20}, team).converged);
   out.add(sample_break_times(model, 200, {1, 0, 20}, team));
-  run_explain(out, team);
+  run_explain_and_seeds(out, team);
   run_splitter(out);
   run_parsers(out, team);
   return out.bytes;

@@ -9,7 +9,7 @@ import typer
 
 from dcmrank import __version__
 from dcmrank._base.errors import DcmrankError, DcmrankWarning
-from dcmrank._cli import analyze, experiment, explain, generate, limit, rank
+from dcmrank._cli import analyze, experiment, explain, generate, limit, propagate, rank
 from dcmrank._cli.groups import expand_groups
 from dcmrank._cli.terminal import notice
 
@@ -29,6 +29,7 @@ for _command in (
     limit.limit,
     experiment.experiment,
     explain.explain,
+    propagate.propagate,
 ):
     app.command()(expand_groups(_command))
 

@@ -84,12 +84,13 @@ def explain(
     from dcmrank._base.output import check_writable
     from dcmrank._explain.node import explanation_of
     from dcmrank._explain.rings import rings_of
+    from dcmrank._figures.files import PICTURE_FORMATS, labelled_picture
     from dcmrank._files.results import write_folder
     from dcmrank._graphs.lookup import find_node, typed_label
     from dcmrank._ranking.problem import RankProblem
     from dcmrank._report import explanation as saving
 
-    is_picture = out is not None and out.suffix.lower() in saving.PICTURE_FORMATS
+    is_picture = out is not None and out.suffix.lower() in PICTURE_FORMATS
     if out is not None:
         if node is None and (is_picture or removing.asked):
             raise InputError("--out needs a NODE here; without one, use --json")
@@ -106,7 +107,7 @@ def explain(
     if index is not None:
         result = explanation_of(problem, index)
         if out is not None and is_picture:
-            picture = saving.labelled_picture(result.plot(), out.suffix.lower())
+            picture = labelled_picture(result.plot(), out.suffix.lower())
             notice_written(write_folder(out.parent, {out.name: picture}))
         elif out is not None:
             notice_written(result.save(out, raw_labels=raw_labels))

@@ -4,5 +4,6 @@ from . import graph as graph
 from . import limit as limit
 from . import model as model
 from . import ranking as ranking
+from . import seeds as seeds
 from . import study as study
 from . import text as text

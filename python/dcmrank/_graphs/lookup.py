@@ -20,7 +20,7 @@ _LONGEST_COMPARED = 200
 
 
 def typed_label(text: str, labels: Labels) -> Hashable:
-    """The label that a text stands for, or the text itself if no node has it.
+    """The label that a text stands for, whether or not a node has it.
 
     It may be a number, have its accents encoded otherwise, or carry the apostrophe of our own CSV.
     """
@@ -29,7 +29,7 @@ def typed_label(text: str, labels: Labels) -> Hashable:
     for spelling in (*numbers, text, text.removeprefix("'"), *forms):
         with suppress(UnknownLabelError):
             return labels.at(labels.index(spelling))
-    return text
+    return numbers[0] if numbers and labels.array.dtype != object else text
 
 
 def has_node(label: Hashable, labels: Labels) -> bool:

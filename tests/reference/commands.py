@@ -1,3 +1,5 @@
+"""The command line, run in this process."""
+
 import sys
 
 import pytest
@@ -5,10 +7,9 @@ import pytest
 from dcmrank._cli import main
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capfd):
-    """Runs the command line on these words in an empty folder, and returns what it printed."""
-    monkeypatch.chdir(tmp_path)
+def command_runner(folder, monkeypatch, capfd):
+    """A function that runs a command in `folder`, and returns what it printed."""
+    monkeypatch.chdir(folder)
 
     def run(*words, status=0):
         monkeypatch.setattr(sys, "argv", ["dcmrank", *words])

@@ -1,0 +1,108 @@
+"""Which nodes may stand in for a seed. Bins follow from the graph alone, never from the seeds."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain, combinations, permutations, product
+
+import numpy as np
+
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._graphs.graph import Graph
+
+_LEAST_SIZE = 10
+_UNDIRECTED_SPAN = 1.25
+_DIRECTED_SPAN = 1.5
+
+
+def degree_bins(graph: Graph) -> Integers:
+    """The bin of each node. A directed graph is cut by out-degree, and each part by in-degree."""
+    least = min(max(math.isqrt(graph.n_nodes), 2), _LEAST_SIZE)
+    span = _DIRECTED_SPAN if graph.directed else _UNDIRECTED_SPAN
+    # A seed without out-links spreads nothing, so only another such node can stand in for it.
+    spreads = graph.out_degree > 0
+    bins = np.zeros(graph.n_nodes, np.int64)
+    bins[spreads] = 1 + _cut(graph.out_degree[spreads], least, span)
+    if not graph.directed:
+        return bins
+    finer, n_bins = np.zeros_like(bins), 1
+    for part in range(1, bins.max() + 1):
+        nodes = np.flatnonzero(bins == part)
+        finer[nodes] = n_bins + _cut(graph.in_degree[nodes], least, span)
+        n_bins = int(finer[nodes].max()) + 1
+    return finer
+
+
+def _cut(degrees: Integers, least: int, span: float) -> Integers:
+    """From the top down, a bin takes all degrees within the factor `span` of its largest, and
+    then more until it has `least` nodes. Too few at the bottom join the last bin.
+    """
+    values, places, counts = np.unique(-degrees, return_inverse=True, return_counts=True)
+    bins = np.zeros(len(values), np.int64)
+    current, largest, size, left = 0, degrees.max(initial=0), 0, len(degrees)
+    for at, (degree, count) in enumerate(zip((-values).tolist(), counts.tolist(), strict=True)):
+        if min(size, left) >= least and degree * span < largest:
+            current, largest, size = current + 1, degree, 0
+        bins[at], size, left = current, size + count, left - count
+    return bins[places]
+
+
+@dataclass(frozen=True, eq=False)
+class SeedBins:
+    """The bins that hold seeds, one after another: their members, and their seeds by weight."""
+
+    member_starts: Integers
+    members: Integers
+    seed_starts: Integers
+    seeds: Integers
+    weights: Floats
+    """Q of each seed."""
+
+    @staticmethod
+    def gather(bins: Integers, seeds: Integers, weights: Floats) -> "SeedBins":
+        """From the bin of each node. The order in which the seeds are given does not matter."""
+        order = np.lexsort((seeds, weights, bins[seeds]))
+        seeds, used = seeds[order], np.unique(bins[seeds])
+        members = np.flatnonzero(np.isin(bins, used))
+        members = members[np.argsort(bins[members], kind="stable")]
+        member_starts, seed_starts = (
+            np.append(np.searchsorted(bins[nodes], used), len(nodes)) for nodes in (members, seeds)
+        )
+        return SeedBins(member_starts, members, seed_starts, seeds, weights[order])
+
+    def mean_weights(self, n_nodes: int) -> Floats:
+        """The mean of each node's Q over all seed sets."""
+        sizes = np.diff(self.member_starts)
+        means = np.zeros(n_nodes)
+        means[self.members] = np.repeat(
+            np.add.reduceat(self.weights, self.seed_starts[:-1]) / sizes, sizes
+        )
+        return means
+
+    def overlap(self) -> float:
+        """The mean share of the real seeds that a random set has too."""
+        n_seeds = np.diff(self.seed_starts)
+        return float(np.sum(n_seeds**2 / np.diff(self.member_starts))) / len(self.seeds)
+
+    def count_sets(self) -> int:
+        """How many seed sets `all_sets` would list."""
+        return math.prod(
+            (math.perm if ordered else math.comb)(len(members), n_seeds)
+            for members, n_seeds, ordered in self._choices()
+        )
+
+    def all_sets(self) -> Integers:
+        """A row for each of the equally likely seed sets, in the order of `weights`."""
+        by_bin = (
+            (permutations if ordered else combinations)(members.tolist(), n_seeds)
+            for members, n_seeds, ordered in self._choices()
+        )
+        return np.array([list(chain(*parts)) for parts in product(*by_bin)], np.int64)
+
+    def _choices(self) -> list[tuple[Integers, int, bool]]:
+        """For each bin: its members, its number of seeds, and whether their weights differ."""
+        members = np.split(self.members, self.member_starts[1:-1])
+        weights = np.split(self.weights, self.seed_starts[1:-1])
+        return [
+            (nodes, len(own), own[0] != own[-1])
+            for nodes, own in zip(members, weights, strict=True)
+        ]

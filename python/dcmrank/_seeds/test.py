@@ -1,0 +1,219 @@
+"""Compare the scores that spread from a set of seeds with those from random seeds."""
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers, as_choice, as_count
+from dcmrank._base.errors import warn
+from dcmrank._base.output import PathLike
+from dcmrank._base.progress import Progress, Report, portion, tracking
+from dcmrank._base.resources import require_memory
+from dcmrank._base.seeds import Seed
+from dcmrank._base.words import counted, listed
+from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.graph import Graph
+from dcmrank._ranking.problem import RankProblem
+from dcmrank._runs.checkpoint import digest, resume_seed
+from dcmrank._runs.runner import Runner
+from dcmrank._seeds.bins import SeedBins, degree_bins
+from dcmrank._seeds.given import FoundSeeds, Seeds, find_seeds
+from dcmrank._seeds.replicates import Plan
+from dcmrank._seeds.result import LEVEL, SeedTest
+from dcmrank._statistics.multiple import q_values
+
+MATCHES = ("degree", "uniform")
+# A p-value is counted if at least this many replicates reach the score, and else it is computed.
+_ENOUGH_TO_COUNT = 10
+_LEAST_COMPUTED = 2048
+_MOST_LISTED_SEEDS = 1 << 22
+_SHARE_OF_TIME_FOR_REPLICATES = 0.7
+
+
+def seed_test(
+    graph: object,
+    seeds: Seeds,
+    replicates: int = 999,
+    damping: object = 0.85,
+    match: str = "degree",
+    *,
+    seed: Seed = None,
+    threads: int | None = None,
+    executor: object = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = None,
+) -> SeedTest:
+    """Which nodes get more from these seeds than from random seeds of the same degrees?
+
+    A node's score is the rank that it receives along edges when the surfer restarts at the seeds:
+    `pagerank(personalization=seeds, dangling="leak", scale="nodes")` less its own restarts. Where
+    fewer than ten replicates reach a score, its p-value is computed instead of counted, and can lie
+    far below 1 / (replicates + 1).
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` takes. Its weights are used.
+    seeds
+        Labels, or a dict of weights by label. Those not in the graph are listed in a warning.
+    replicates
+        How many random seed sets. If there are no more than that, each is taken once.
+    damping
+        The chance that the surfer follows a link: one number, or one a node.
+    match
+        "degree" replaces each seed by a node of about its degrees, and "uniform" by any node. No
+        node is drawn twice, and weights stay with their seeds.
+    seed
+        Repeats a run. By default a new one is drawn, and kept in the result.
+    threads, executor, checkpoint, progress
+        As in `null_test`. None of them changes a bit of the result.
+
+    Returns
+    -------
+    SeedTest
+
+    Raises
+    ------
+    InputError
+        If no seed is in the graph, or the weight of a seed or an edge is negative.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> ring = [(k, (k + 1) % 200) for k in range(200)]
+    >>> s = dr.seed_test(ring + [(k, "x") for k in (0, 50, 100)], [0, 50, 100], seed=1)
+    >>> best = s.candidates(1).to_pylist()[0]
+    >>> best["label"], f"{best['p_high']:.1e}"
+    ('x', '7.6e-07')
+    """
+    network, replicates = as_graph(graph), as_count(replicates, "replicates", minimum=1)
+    by_degree = as_choice(match, "match", MATCHES) == "degree"
+    found, seed = find_seeds(seeds, network._labels), resume_seed(seed, checkpoint)
+    restart = np.zeros(network.n_nodes)
+    restart[found.nodes] = found.weights
+    problem = RankProblem(network, damping, restart, threads)
+    require_memory(
+        (160 * problem.threads + 140) * network.n_nodes + 8 * network.n_edges,
+        f"spreading seeds over {network.n_nodes:,} nodes",
+        "use fewer threads",
+    )
+    node_bins = degree_bins(network) if by_degree else np.zeros(network.n_nodes, np.int64)
+    plan = _plan(problem, node_bins, replicates, seed)
+    notices = _notices(found, plan)
+    for notice in notices:
+        warn(notice)
+
+    with tracking(progress, "Spreading random seeds") as report:
+        first_stage = portion(report, 0, _SHARE_OF_TIME_FOR_REPLICATES)
+        runner = Runner(threads, executor, checkpoint, first_stage)
+        state = plan.run(runner, _identity(problem, match, replicates, seed))
+        spread = np.sqrt(state["squares"] / plan.count)
+        z = np.divide(plan.observed - plan.expected, spread, out=0 * spread, where=spread > 0)
+        last_stage = portion(report, _SHARE_OF_TIME_FOR_REPLICATES, 1)
+        p, coarse = _p_values(plan, state["reaching"], z, problem.threads, last_stage)
+    q = q_values(p)
+    if unresolved := int(np.sum((state["reaching"][coarse] == 0) & (q[coarse] > LEVEL))):
+        notices.append(
+            f"{counted(unresolved, 'node')} beyond every replicate kept the p-value "
+            f"1 / {plan.count + 1:,}, which is too coarse for q <= {LEVEL}; use more replicates"
+        )
+        warn(notices[-1])
+    observed, expected = plan.observed, plan.expected
+    return SeedTest(
+        observed=observed,
+        expected=expected,
+        ratio=np.divide(observed, expected, out=np.ones_like(observed), where=expected > 0),
+        z=z,
+        p_high=p,
+        q_high=q,
+        is_seed=restart > 0,
+        degree=network.in_degree,
+        bins=node_bins,
+        missing=found.missing,
+        match=match,
+        replicates=plan.count,
+        exact=bool(plan.listed.size),
+        seed=seed,
+        notices=tuple(notices),
+        _labels=network._labels,
+    )
+
+
+def _plan(problem: RankProblem, node_bins: Integers, replicates: int, seed: int) -> Plan:
+    graph, matrix, own = problem.graph, problem.matrix, problem.personalization
+    seeds = np.flatnonzero(own)
+    bins = SeedBins.gather(node_bins, seeds, own[seeds])
+    few = bins.count_sets() <= min(replicates, _MOST_LISTED_SEEDS // len(seeds))
+    every_set = bins.all_sets() if few else np.zeros(0, np.int64)
+    # Scores are linear in Q, so their mean is the score of the mean Q.
+    mean = RankProblem(
+        graph, problem.damping.squeeze(), bins.mean_weights(len(own)), problem.threads
+    )
+    return Plan(
+        graph=Graph(matrix.csr, graph._labels),
+        coefficients=matrix.coefficients,
+        norm=matrix.norm,
+        undirected=not graph.directed,
+        bins=bins,
+        listed=every_set,
+        observed=_received(problem),
+        expected=_received(mean),
+        count=len(every_set) or replicates,
+        seed=seed,
+    )
+
+
+def _received(problem: RankProblem) -> Floats:
+    """RM, which is R - Q without the digits that a subtraction would lose."""
+    nothing = np.zeros(problem.graph.n_nodes)
+    step = _core.ranking.iterate(
+        problem.matrix, nothing, [], problem.ranks, 1, problem.threads, None
+    )
+    return np.maximum(step, 0)
+
+
+def _notices(found: FoundSeeds, plan: Plan) -> list[str]:
+    notices = []
+    if found.missing:
+        verb = "is" if len(found.missing) == 1 else "are"
+        notices.append(
+            f"{counted(len(found.missing), 'seed')} {verb} not in the graph, which leaves "
+            f"{len(found.nodes):,}: {listed(found.missing)}"
+        )
+    if not plan.observed.any():
+        notices.append("nothing spreads from these seeds along any edge, so every score is 0")
+    elif (overlap := plan.bins.overlap()) > 0.5:
+        notices.append(
+            f"the seeds fill their bins, so a random set shares {overlap:.0%} of them on average, "
+            "and the test can find little"
+        )
+    return notices
+
+
+def _identity(problem: RankProblem, match: str, replicates: int, seed: int) -> dict[str, object]:
+    csr, damping = problem.graph._csr, problem.damping
+    return {
+        "study": "seed test",
+        "graph": digest(csr.offsets, csr.sources, csr.weights),
+        "directed": problem.graph.directed,
+        "damping": damping.item() if damping.size == 1 else digest(damping),
+        "set of seeds": digest(problem.personalization),
+        "match": match,
+        "replicates": replicates,
+        "seed": seed,
+    }
+
+
+def _p_values(
+    plan: Plan, reaching: Integers, z: Floats, threads: int, report: Report | None
+) -> tuple[Floats, Integers]:
+    """The p-values, and the nodes that were too many to have theirs computed."""
+    if plan.listed.size:
+        return np.maximum(reaching, 1) / plan.count, np.zeros(0, np.int64)
+    p = (reaching + 1) / (plan.count + 1)
+    rare = np.flatnonzero(reaching < min(_ENOUGH_TO_COUNT, plan.count))
+    rare = rare[np.lexsort((-z[rare], reaching[rare]))]
+    computed, coarse = np.split(rare, [max(_LEAST_COMPUTED, plan.count)])
+    # Being among the rare nodes is itself an event of at most this chance.
+    rarity = min(_ENOUGH_TO_COUNT, plan.count) / (plan.count + 1)
+    p[computed] = np.minimum(plan.tail_chances(computed, threads, report), rarity)
+    return p, coarse
