@@ -82,7 +82,7 @@ def _measure(order: np.ndarray, test: dr.SeedTest, is_held: np.ndarray) -> list[
     """The median degree of the best, the AUC of the held-out genes, and their share in the best."""
     order = order[~test.is_seed[order]]
     places, hits = np.arange(len(order)), is_held[order]
-    pairs_in_order = stats.mannwhitneyu(places[~hits], places[hits]).statistic
+    pairs_in_order = stats.mannwhitneyu(places[~hits], places[hits], method="asymptotic").statistic
     auc = pairs_in_order / (hits.sum() * (~hits).sum())
     return [np.median(test.degree[order[:_TOP]]), auc, hits[:_TOP].sum() / hits.sum()]
 

@@ -95,7 +95,7 @@ def explain(
         if node is None and (is_picture or removing.asked):
             raise InputError("--out needs a NODE here; without one, use --json")
         names = saving.FILES if node is not None else ("rings.csv",)
-        inputs = [path for path in (file, personalization) if path]
+        inputs = [path for path in (file, reading.node_table, personalization) if path]
         check_writable([out] if is_picture else [out / name for name in names], inputs)
     graph = reading.read(file, threads)
     labels = graph._labels

@@ -44,7 +44,7 @@ def propagate(
         raise InputError("the network and the seeds cannot both come from standard input")
     name = "seeds" if seeds == "-" else split_name(Path(seeds).name)[0]
     folder = out or Path(f"{name}-propagation")
-    inputs = [path for path in (file, seeds, running.checkpoint) if path]
+    inputs = [path for path in (file, reading.node_table, seeds, running.checkpoint) if path]
     check_writable([folder / one for one in FILES], inputs)
     graph = reading.read(file, running.threads)
     weights = read_seeds(seeds, graph._labels)

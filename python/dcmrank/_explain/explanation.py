@@ -101,7 +101,13 @@ class Explanation:
         return pa.table({"label": self._labels.to_arrow(), "contribution": self.contributions})
 
     def to_dict(self, count: int = 10) -> dict[str, object]:
-        """The figures and the sentence as plain values, with the `count` largest of each split."""
+        """The figures and the sentence as plain values.
+
+        Parameters
+        ----------
+        count
+            How many of the largest inflows, and of the largest origins, to include.
+        """
         names = "label", "rank", "place", "own", "returned", "from_feeders", "sentence"
         origins = [{"label": label, "contribution": part} for label, part in self.origins(count)]
         return {name: getattr(self, name) for name in names} | {

@@ -2,7 +2,6 @@
 
 import difflib
 import heapq
-import re
 from collections.abc import Hashable
 from contextlib import suppress
 from unicodedata import normalize
@@ -12,8 +11,8 @@ import numpy as np
 from dcmrank._base.errors import UnknownLabelError
 from dcmrank._base.words import listed, shown
 from dcmrank._graphs.labels import Labels
+from dcmrank._graphs.spellings import PLAIN_INTEGER
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 _SUGGESTIONS = 5
 _COMPARED_CLOSELY = 200
 _LONGEST_COMPARED = 200
@@ -24,7 +23,7 @@ def typed_label(text: str, labels: Labels) -> Hashable:
 
     It may be a number, have its accents encoded otherwise, or carry the apostrophe of our own CSV.
     """
-    numbers = [int(text)] if _INTEGER.fullmatch(text) else []
+    numbers = [int(text)] if PLAIN_INTEGER.fullmatch(text) else []
     forms = normalize("NFC", text), normalize("NFD", text)
     for spelling in (*numbers, text, text.removeprefix("'"), *forms):
         with suppress(UnknownLabelError):
@@ -56,7 +55,7 @@ def nearest_labels(label: Hashable, labels: Labels) -> list[Hashable]:
     """A few labels that resemble this one: by value for numbers, and else by spelling."""
     wanted = str(label).casefold()[:_LONGEST_COMPARED]
     if labels.array.dtype != object:
-        if not _INTEGER.fullmatch(wanted):
+        if not PLAIN_INTEGER.fullmatch(wanted):
             return []
         nearest = np.argsort(np.abs(labels.array - float(wanted)), kind="stable")[:_SUGGESTIONS]
         return [labels.at(node) for node in nearest.tolist()]

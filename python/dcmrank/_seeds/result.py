@@ -122,7 +122,13 @@ class SeedTest:
         return pa.table({"label": self._labels.to_arrow(), **columns})
 
     def to_dict(self, count: int = 10) -> dict[str, object]:
-        """A summary in plain values, with the `count` best candidates."""
+        """A summary in plain values.
+
+        Parameters
+        ----------
+        count
+            How many of the best candidates to include.
+        """
         names = "match", "replicates", "exact", "seed"
         return {name: getattr(self, name) for name in names} | {
             "n_nodes": len(self.observed),
