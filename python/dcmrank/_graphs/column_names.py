@@ -87,6 +87,14 @@ def is_reversed(first: object, second: object) -> bool:
     return folded(first) in _ONE_END[1] or folded(second) in _ONE_END[0]
 
 
+def is_numbered_pair(first: object, second: object, third: object = "") -> bool:
+    """As gene1 and gene2 are, unless a gene3 follows. This alone does not make a header."""
+    one, other = folded(first), folded(second)
+    if folded(third) == f"{one[:-1]}3":
+        return False
+    return one[:-1].isalpha() and one[:-1] == other[:-1] and one[-1] + other[-1] == "12"
+
+
 def find_weight(names: Iterable[object]) -> int | None:
     """The position, from 0, of the column that is named as the weight, if there is one."""
     return _first_of(_WEIGHTS, _positions(names))

@@ -11,6 +11,7 @@ from dcmrank._graphs.column_names import (
     find_weight,
     folded,
     id_space,
+    is_numbered_pair,
     is_reversed,
     is_row_number,
     plain_name,
@@ -104,6 +105,8 @@ class EdgeColumns:
         """Where other named columns could have been the ends."""
         header = self.header
         others = header.width > 2 + (self.weight is not None)
+        if is_numbered_pair(*map(header.name, (self.source, self.target, self.target + 1))):
+            return
         if self.guessed and header.names and (others or header.name(self.source) == ""):
             warn(
                 f"{header.subject}: no columns are named like source and target, so the edges are "

@@ -28,6 +28,7 @@ from dcmrank._files.delimited.scan import (
 )
 from dcmrank._files.options import Options
 from dcmrank._files.text import Text
+from dcmrank._graphs.column_names import is_numbered_pair
 from dcmrank._graphs.spellings import PLAIN_INTEGER, is_number
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[ \t,;]*[\r\n]', re.I)
@@ -187,12 +188,14 @@ def _find_header(
     first = sample.rows.index(rows[0])
     if not options.header and not _looks_like_header(rows):
         return None, 0 if rows is plain else first
-    if not options.header and rows[0].fields[0]:
+    names = rows[0].fields
+    is_certain = not names[0] or (len(names) > 1 and is_numbered_pair(*names[:3]))
+    if not options.header and not is_certain:
         warn(
             f"{sample.text.place(rows[0].offset)}: took this line for a header; "
             f"if it is a row, pass {option('header', False)}"
         )
-    return rows[0].fields, first + 1
+    return names, first + 1
 
 
 def _ends_in_attributes(row: Row) -> bool:

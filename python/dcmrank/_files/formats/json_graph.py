@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory
+from dcmrank._base.words import option
 from dcmrank._files.assemble import Reading
 from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
@@ -57,7 +59,13 @@ def read(content: Content) -> Reading:
         for edge in edge_list
     ]
     undirected = np.array(each, bool) if each else default
-    return assemble_records(content, nodes, ids, edges, (ends[0], ends[1]), undirected)
+    details: tuple[str, ...] = ()
+    if content.options.weight is None and edges.key("value") and not edges.key("weight"):
+        # D3's examples draw a link's width from it, so nearly every such file has one.
+        details = (f"'value' is not used, unless by {option('weight', 'value')}",)
+        content.options = replace(content.options, weight=False)
+    reading = assemble_records(content, nodes, ids, edges, (ends[0], ends[1]), undirected)
+    return reading._replace(details=reading.details + details)
 
 
 def write(graph: Graph, stream: IO[bytes], suffix: str) -> None:
