@@ -69,6 +69,7 @@ def test_a_slow_chain_against_its_characteristic_function():
     assert np.abs(law.cdf(x) - truth).max() <= law.error < 1e-4
 
 
+@pytest.mark.slow
 def test_the_spikes_of_a_low_damping():
     law, size = dr.limit_law(poisson_model(1.2, 0.02)), 1_000_000
     trees = np.sort(law.sample(size, method="tree", generations=9, seed=1))

@@ -38,6 +38,7 @@ def test_vector_figures(tmp_path):
         study.save(tmp_path, figure_format="gif")
 
 
+@pytest.mark.slow
 def test_an_experiment_from_a_table_of_pairs_into_one_figure(tmp_path):
     (tmp_path / "pairs.csv").write_text("in_degree,out_degree\n1,2\n3,2\n0,1\n2,1\n")
     (tmp_path / "model.toml").write_text('[model]\npairs = "pairs.csv"\n')

@@ -17,7 +17,8 @@ from dcmrank._graphs.graph import Graph
 from dcmrank._models.sequence import DegreeSequence, weight_out
 
 _BYTES_PER_STUB = 100
-_FEW_WEIGHTS = 32
+# As in the random graphs that keep weights.
+_MOST_EXACT_WEIGHTS = 64
 _CLASSES_PER_DOUBLING = 4
 # A pool has settled when what is left of its change is this share of its first one.
 _SETTLED = 1e-3
@@ -55,7 +56,7 @@ class UndirectedForm:
         self.classes = np.zeros(len(owners), np.int64)
         if graph.weights is not None:
             order = np.lexsort((weights, owners))
-            self.classes, shares = _weight_classes(weights[order]), shares[order]
+            self.classes, shares = _weight_classes(weights[order], graph.weights), shares[order]
             strengths = strengths * (largest / largest.max())
         self.shares, self.personalization = shares, sequence.personalization
         self.guess = self._balanced_ranks(strengths)
@@ -115,10 +116,10 @@ class UndirectedForm:
         return np.asarray(strengths / (leak or 1) * self.personalization.sum(where=linked))
 
 
-def _weight_classes(weights: Floats) -> Integers:
+def _weight_classes(weights: Floats, of_all_edges: Floats) -> Integers:
     """Numbers that rise with the weight: one for each value where those are few, else for bins."""
-    values, classes = np.unique(weights, return_inverse=True)
-    if len(values) > _FEW_WEIGHTS:
-        bins = np.floor(_CLASSES_PER_DOUBLING * np.log2(values))
-        classes = np.unique(bins, return_inverse=True)[1][classes]
-    return classes.astype(np.int64)
+    values = np.unique(of_all_edges)
+    if len(values) > _MOST_EXACT_WEIGHTS:
+        weights = np.floor(_CLASSES_PER_DOUBLING * np.log2(weights))
+        values = np.unique(weights)
+    return np.searchsorted(values, weights).astype(np.int64)
