@@ -8,9 +8,8 @@ import statistics
 import timeit
 from functools import partial
 
-import inputs
-
 import dcmrank as dr
+import inputs
 
 
 def main() -> None:
