@@ -1,7 +1,6 @@
 """The limit law of the rank of a uniformly chosen node."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -214,8 +213,15 @@ class LimitLaw:
     def _repr_html_(self) -> str:
         return str(presenter("_report.theory").law_html(self))
 
-    @cached_property
+    @property
     def _solved(self) -> Solution:
+        # Through cached_property, a warning would name that module and not the caller.
+        if "_solved" not in vars(self):
+            vars(self)["_solved"] = self._solve()
+        solution: Solution = vars(self)["_solved"]
+        return solution
+
+    def _solve(self) -> Solution:
         if self.method == "lattice" and isinstance(self._form, IndependentForm):
             seed = None if self._lattice_only else self.seed
             curve, error = by_lattice(self._form, seed, self._threads)
