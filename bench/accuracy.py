@@ -2,12 +2,10 @@
 
 python bench/accuracy.py mixing FILE ...    how fast the chain of kind "simple" forgets its start
 python bench/accuracy.py tree FILE ...      where the tree approximation departs from resampling
-python bench/accuracy.py tails              the error and the coverage of fit_tail
 """
 
 import sys
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +13,6 @@ import numpy as np
 
 import dcmrank as dr
 from dcmrank import _core
-from inputs import model
 
 ROUNDS = (2, 5, 10, 20, 40, 80, 160, 320)
 
@@ -63,36 +60,9 @@ def tree(file: str) -> None:
     )
 
 
-def tails(repeats: int = 100) -> None:
-    """Ranks are independent draws from the lattice solution."""
-    random = np.random.default_rng(1)
-    narrow, wide = dr.limit_law(model(2, 0.3)), dr.limit_law(model(10, 0.85))
-    laws = {
-        "ranks at mean 2": (lambda size: narrow.ppf(random.random(size)), 1.5),
-        "ranks at mean 10": (lambda size: wide.ppf(random.random(size)), 1.5),
-        "Zipf(2.5)": (lambda size: random.zipf(2.5, size), 1.5),
-        "Zipf(4)": (lambda size: random.zipf(4, size), 3),
-    }
-    for size in (10**5, 10**6):
-        for name, (draw, exponent) in laws.items():
-            fits = []
-            for _ in range(repeats):
-                with suppress(dr.InputError):
-                    fits.append(dr.fit_tail(draw(size)))
-            errors = np.abs([fit.exponent - exponent for fit in fits])
-            covered = sum(fit.interval[0] <= exponent <= fit.interval[1] for fit in fits)
-            print(
-                f"{name}, {size:,} values: {len(fits)} fits of {repeats}, median error "
-                f"{np.median(errors):.3f}, largest {errors.max():.3f}, {covered} intervals cover",
-                flush=True,
-            )
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", dr.DcmrankWarning)
     match sys.argv[1:]:
-        case ["tails"]:
-            tails()
         case ["mixing" | "tree" as measurement, *files]:
             for file in files:
                 (mixing if measurement == "mixing" else tree)(file)

@@ -12,6 +12,8 @@
 namespace dcmrank::bindings {
 namespace {
 
+using namespace pybind11::literals;
+
 py::tuple to_python(Erased erased) {
   return py::make_tuple(std::move(erased.graph), erased.loops, erased.parallel_edges);
 }
@@ -23,9 +25,67 @@ py::tuple draw_graph(const py::object& sequence, const GraphPlan& plan, StreamKe
       threads, progress, [&](Team& team) { return configuration_graph(view, plan, key, team); }));
 }
 
-py::tuple erase(const Graph& graph) {
-  return to_python(run_kernel(1, py::none(),
-                              [&](Team& team) { return erase_loops_and_parallels(graph, team); }));
+py::tuple erase(const Graph& graph, bool keep_loops) {
+  return to_python(run_kernel(1, py::none(), [&](Team& team) {
+    return erase_loops_and_parallels(graph, team, keep_loops);
+  }));
+}
+
+EdgeClasses sort_edges(const Graph& graph, const py::object& sorting, unsigned threads) {
+  const auto codes = [&](const char* name) { return borrow<std::int64_t>(sorting.attr(name)); };
+  const auto flag = [&](const char* name) { return sorting.attr(name).cast<bool>(); };
+  const EdgeSorting view{codes("source_codes"), codes("target_codes"), codes("edge_codes"),
+                         flag("fixed_loops"),   flag("mutual"),        flag("symmetric")};
+  return run_kernel(threads, py::none(),
+                    [&](Team& team) { return EdgeClasses(graph, view, team); });
+}
+
+// Returns compute() as an array, computed without the GIL.
+template <class Compute>
+auto computed_array(const Compute& compute) {
+  return to_array(run_kernel(1, py::none(), [&](Team&) { return compute(); }));
+}
+
+void bind_classes(py::module_& module) {
+  py::class_<EdgeClasses>(module, "EdgeClasses")
+      .def(py::init(&sort_edges), "graph"_a, "sorting"_a, "threads"_a, py::keep_alive<1, 2>())
+      .def("supplies",
+           [](const EdgeClasses& self) { return computed_array([&] { return self.supplies(); }); })
+      .def("loop_chances",
+           [](const EdgeClasses& self) {
+             return computed_array([&] { return self.loop_chances(); });
+           })
+      .def(
+          "node_signatures",
+          [](const EdgeClasses& self, const Array<double>& coefficients) {
+            return computed_array([&] { return self.node_signatures(as_span(coefficients)); });
+          },
+          "coefficients"_a);
+}
+
+void bind_structure(py::module_& module) {
+  module.def(
+      "count_loops",
+      [](const Graph& graph) {
+        return run_kernel(1, py::none(), [&](Team& team) { return count_loops(graph, team); });
+      },
+      "graph"_a);
+  module.def(
+      "count_mutual_edges",
+      [](const Graph& graph, unsigned threads) {
+        return run_kernel(threads, py::none(), [&](Team& team) {
+          return std::ranges::count_if(opposite_edges(graph, team),
+                                       [](Slot slot) { return slot != kNoSlot; });
+        });
+      },
+      "graph"_a, "threads"_a);
+  module.def(
+      "count_shared_edges",
+      [](const Graph& first, const Graph& second) {
+        return run_kernel(1, py::none(),
+                          [&](Team& team) { return count_shared_edges(first, second, team); });
+      },
+      "first"_a, "second"_a);
 }
 
 Graph pair_in_buckets(const py::object& sequence, std::size_t stubs_per_bucket, StreamKey key,
@@ -60,10 +120,15 @@ void bind_generate(py::module_ module) {
       .value("repeated", GraphKind::kRepeated)
       .value("simple", GraphKind::kSimple)
       .finalize();
+  bind_classes(module);
+  bind_structure(module);
   py::class_<GraphPlan>(module, "Plan")
-      .def(py::init<GraphKind, std::size_t, const Graph*>(), py::keep_alive<1, 4>());
-  module.def("draw_graph", &draw_graph);
-  module.def("erase", &erase);
+      .def(py::init<GraphKind, std::size_t, const Graph*, const EdgeClasses*>(), "kind"_a,
+           "rounds"_a, "start"_a, "classes"_a = nullptr, py::keep_alive<1, 4>(),
+           py::keep_alive<1, 5>());
+  module.def("substream", &substream, "key"_a, "index"_a);
+  module.def("draw_graph", &draw_graph, "sequence"_a, "plan"_a, "key"_a, "threads"_a, "progress"_a);
+  module.def("erase", &erase, "graph"_a, "keep_loops"_a = false);
   module.def("pair_in_buckets", &pair_in_buckets);
   module.def("couple", &draw_coupling);
 }

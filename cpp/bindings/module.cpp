@@ -37,6 +37,7 @@ PYBIND11_MODULE(_core, module) {
   bind_limit(module.def_submodule("limit"));
   bind_generate(module.def_submodule("generate"));
   bind_study(module.def_submodule("study"));
+  bind_null(module.def_submodule("null"));
   bind_text(module.def_submodule("text"));
   bind_explain(module.def_submodule("explain"));
   bind_seeds(module.def_submodule("seeds"));

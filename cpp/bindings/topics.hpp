@@ -10,6 +10,7 @@ void bind_ranking(pybind11::module_ module);
 void bind_model(pybind11::module_ module);
 void bind_limit(pybind11::module_ module);
 void bind_generate(pybind11::module_ module);
+void bind_null(pybind11::module_ module);
 void bind_study(pybind11::module_ module);
 void bind_text(pybind11::module_ module);
 void bind_explain(pybind11::module_ module);

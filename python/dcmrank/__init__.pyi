@@ -1,4 +1,7 @@
 # The names that __init__.py loads on first use, for type checkers and editors.
+from dcmrank._analysis.analyze import analyze as analyze
+from dcmrank._analysis.outliers import Outlier as Outlier
+from dcmrank._analysis.result import Analysis as Analysis
 from dcmrank._base.errors import ConvergenceError as ConvergenceError
 from dcmrank._base.errors import DcmrankError as DcmrankError
 from dcmrank._base.errors import DcmrankWarning as DcmrankWarning
@@ -12,11 +15,12 @@ from dcmrank._explain.rings import Rings as Rings
 from dcmrank._explain.rings import find_rings as find_rings
 from dcmrank._files.read import read_graph as read_graph
 from dcmrank._files.write import write_graph as write_graph
-from dcmrank._generate.configuration import RandomGraph as RandomGraph
 from dcmrank._generate.configuration import configuration_graph as configuration_graph
 from dcmrank._generate.coupling import Coupling as Coupling
 from dcmrank._generate.coupling import ThornyTree as ThornyTree
 from dcmrank._generate.coupling import couple as couple
+from dcmrank._generate.null import Null as Null
+from dcmrank._generate.random_graphs import RandomGraph as RandomGraph
 from dcmrank._graphs.convert import as_graph as as_graph
 from dcmrank._graphs.graph import Graph as Graph
 from dcmrank._limit.law import LimitLaw as LimitLaw
@@ -27,13 +31,15 @@ from dcmrank._models.assumptions import check_assumptions as check_assumptions
 from dcmrank._models.model import Model as Model
 from dcmrank._models.sequence import DegreeSequence as DegreeSequence
 from dcmrank._models.zeta_poisson import ZetaPoisson as ZetaPoisson
+from dcmrank._null.groups import GroupTest as GroupTest
+from dcmrank._null.groups import group_test as group_test
+from dcmrank._null.node_test import null_test as null_test
 from dcmrank._null.result import NullTest as NullTest
-from dcmrank._null.test import null_test as null_test
+from dcmrank._null.statistic import NullStatistic as NullStatistic
+from dcmrank._null.statistic import null_statistic as null_statistic
 from dcmrank._ranking.pagerank import pagerank as pagerank
 from dcmrank._ranking.rank import rank as rank
 from dcmrank._ranking.result import Ranking as Ranking
-from dcmrank._report.analysis import Analysis as Analysis
-from dcmrank._report.analysis import analyze as analyze
 from dcmrank._seeds.result import SeedTest as SeedTest
 from dcmrank._seeds.test import seed_test as seed_test
 from dcmrank._statistics.distances import sorted_mse as sorted_mse

@@ -26,17 +26,20 @@ def test_direction_and_attributes_survive_every_trip():
     trips = [pickle.loads(pickle.dumps(graph)), igraph.Graph.from_networkx(club())]
     for directed in (True, False, None):
         trips += [graph.to_networkx(directed=directed), graph.to_igraph(directed=directed)]
-        assert trips[-1].is_directed() == trips[-2].is_directed() == bool(directed)
+        assert trips[-2].is_directed() == bool(directed)
+        assert trips[-1].is_directed() == (directed is not False)  # because of its loops
     for back in map(dr.as_graph, trips):
         assert not back.directed
         assert edge_counts(back) == edge_counts(graph)
         assert back.attributes["club"][[0, 33]].tolist() == ["Mr. Hi", "Officer"]
         assert not back.attributes["club"].flags.writeable
+    assert not graph.to_networkx().is_directed()
+    assert not graph.without(loops=True).to_igraph().is_directed()
     assert not dr.as_graph(graph, weight=False).directed
 
 
 def test_an_edited_export_is_directed():
-    exported = dr.as_graph(club()).to_networkx()
+    exported = dr.as_graph(club()).to_networkx(directed=True)
     exported.add_edges_from([(1, 2), (2, 3), (3, 1)])
     assert dr.as_graph(exported).directed
 

@@ -21,6 +21,7 @@
 #include "dcmrank/ranking/solve.hpp"
 #include "dcmrank/ranking/transitions.hpp"
 #include "dcmrank/seeds/tail.hpp"
+#include "dcmrank/sharp/scores.hpp"
 #include "dcmrank/study/experiment.hpp"
 #include "dcmrank/study/null.hpp"
 #include "dcmrank/text/document.hpp"
@@ -138,10 +139,56 @@ void run_null(const SequenceView& sequence, const Graph& simple, Transcript& out
   const std::vector damping{0.85};
   for (const GraphPlan plan :
        {GraphPlan{}, {GraphKind::kErased}, {GraphKind::kSimple, 1, &simple}}) {
-    out.add(tally_graphs(sequence, {plan, damping, 1e-7}, classes, {1, 0, 3}, team).reaching);
+    out.add(tally_graphs({sequence, plan, damping, 1e-7}, classes, {}, {1, 0, 3}, team).reaching);
   }
   out.add(
       tally_trees(sequence, std::span(bounds).first(1024), 100, classes, {1, 0, 4}, team).means);
+}
+
+// A small weighted graph with loops and mutual links, whose edges are sorted by two groups.
+void run_richer_null(Transcript& out, Team& team) {
+  constexpr NodeId kFew = 600;
+  std::vector<NodeId> sources;
+  std::vector<NodeId> targets;
+  std::vector<double> weights;
+  for (NodeId node = 0; node < kFew; ++node) {
+    for (const NodeId step : {0U, 1U, 2U, kFew - 2, 3 + node * node % 50}) {
+      sources.push_back(node);
+      targets.push_back((node + step) % kFew);
+      weights.push_back(1 + node * step % 7);
+    }
+  }
+  const Graph graph =
+      build_graph(kFew, Strided<NodeId>(sources), Strided<NodeId>(targets), weights, team);
+  const std::vector damping{0.85};
+  const auto coefficients = pagerank_coefficients(out_strengths(graph, team), damping, team);
+  std::vector<EdgeIndex> in_degree(kFew);
+  std::vector<std::int64_t> groups(kFew);
+  std::vector<std::int64_t> places(kFew + 1);
+  std::vector<std::int64_t> anchors(kFew + 1);
+  for (NodeId node = 0; node < kFew; ++node) {
+    in_degree[node] = graph.in_degree(node);
+    groups[node] = node / 3 % 2;
+    places[node + 1] = node + 1;
+    anchors[node + 1] = anchors[node] + 2;
+  }
+  const std::vector<double> restart(kFew, 0.15);
+  const std::vector<double> observed(kFew, 3);
+  const SequenceView sequence{in_degree, graph.out_degree, coefficients, restart, {}};
+  const NodeClasses classes{places, std::span(places).first(kFew), observed, observed};
+  const EdgeClasses sorted(graph, {groups, groups, {}, true, true}, team);
+  const auto supplies = sorted.supplies();
+  const std::vector<std::int16_t> pools(supplies.begin(), supplies.end());
+  const TailEvidence evidence{20, static_cast<std::size_t>(std::ranges::max(pools)) + 1, pools};
+  out.add(sorted.node_signatures(coefficients));
+  for (const GraphPlan plan : {GraphPlan{GraphKind::kMultigraph, 0, nullptr, &sorted},
+                               GraphPlan{GraphKind::kSimple, 2, nullptr, &sorted}}) {
+    const ResamplingPlan resampling{sequence, plan, damping, 1e-7};
+    const NullTally tally = tally_graphs(resampling, classes, evidence, {1, 0, 20}, team);
+    const TailModel model{graph, &sorted, coefficients, restart, pools, tally.flows, true};
+    out.add(tail_scores(model, classes, {tally.ranks, anchors}, team).observed);
+    out.add(group_shares(resampling, groups, 2, {1, 0, 3}, team));
+  }
 }
 
 // Every beginning of a sound text, in a buffer of its own size.
@@ -183,6 +230,7 @@ std::string run_all(unsigned threads) {
   out.add(
       configuration_graph({ones, ones, {}, {}, {}}, {GraphKind::kRepeated}, 1, team).graph.sources);
   run_null(sequence, simple, out, team);
+  run_richer_null(out, team);
 
   const std::vector<double> weights(paired.n_edges(), 0.5);
   sequence.stub_weights = weights;

@@ -39,7 +39,7 @@ def public_members():
 
 
 def interface():
-    made_by_users = (dr.Model, dr.DegreeSequence, dr.ZetaPoisson)
+    made_by_users = (dr.Model, dr.DegreeSequence, dr.ZetaPoisson, dr.Null)
     lines = [
         name + (signature(thing) if inspect.isfunction(thing) or thing in made_by_users else "")
         for name, thing in public_members()

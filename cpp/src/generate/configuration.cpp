@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "dcmrank/generate/class_pairing.hpp"
 #include "dcmrank/generate/pairing.hpp"
 #include "dcmrank/generate/realize.hpp"
 #include "dcmrank/generate/repeated.hpp"
@@ -40,15 +41,30 @@ Graph simple_graph(Degrees degrees, GraphPlan plan, StreamKey key, Team& team) {
       sparse_simple_graph({lacking(degrees.in), lacking(degrees.out)}, plan, key, team), team);
 }
 
-}  // namespace
-
-Erased configuration_graph(const SequenceView& sequence, const GraphPlan& plan, StreamKey key,
-                           Team& team) {
+Graph graph_of_degrees(const SequenceView& sequence, const GraphPlan& plan, StreamKey key,
+                       Team& team) {
   const Degrees degrees{sequence.in_degree, sequence.out_degree};
   const bool paired = plan.kind == GraphKind::kMultigraph || plan.kind == GraphKind::kErased;
   Graph graph = paired ? pair_stubs(degrees, substream(key, kEdges), team)
                        : simple_graph(degrees, plan, substream(key, kEdges), team);
   deal_weights(graph, sequence.stub_weights, substream(key, kWeights), team);
+  return graph;
+}
+
+Graph graph_of_classes(const GraphPlan& plan, StreamKey key, Team& team) {
+  if (plan.kind == GraphKind::kSimple)
+    return switch_in_classes(*plan.classes, plan.rounds, key, team);
+  if (plan.kind == GraphKind::kRepeated)
+    return pair_in_classes_until_simple(*plan.classes, key, team);
+  return pair_in_classes(*plan.classes, key, team);
+}
+
+}  // namespace
+
+Erased configuration_graph(const SequenceView& sequence, const GraphPlan& plan, StreamKey key,
+                           Team& team) {
+  Graph graph = plan.classes == nullptr ? graph_of_degrees(sequence, plan, key, team)
+                                        : graph_of_classes(plan, key, team);
   if (plan.kind == GraphKind::kErased) return erase_loops_and_parallels(std::move(graph), team);
   return {std::move(graph)};
 }

@@ -4,7 +4,7 @@
 
 namespace dcmrank {
 
-Erased erase_loops_and_parallels(Graph graph, Team& team) {
+Erased erase_loops_and_parallels(Graph graph, Team& team, bool keep_loops) {
   constexpr EdgeIndex kPerCheck = EdgeIndex{1} << 18;
   Erased erased;
   Buffer<EdgeIndex> last_place(graph.n_nodes(), -1);  // of the latest kept edge from each node
@@ -15,10 +15,10 @@ Erased erase_loops_and_parallels(Graph graph, Team& team) {
     for (; edge < graph.offsets[node + 1]; ++edge) {
       if (edge % kPerCheck == 0) team.check();
       const NodeId source = graph.sources[edge];
-      if (source == node) {
+      if (source == node && !keep_loops) {
         ++erased.loops;
         --graph.out_degree[source];
-      } else if (last_place[source] >= row_begin) {
+      } else if (source != node && last_place[source] >= row_begin) {
         ++erased.parallel_edges;
         --graph.out_degree[source];
         if (graph.weighted()) graph.weights[last_place[source]] += graph.weights[edge];

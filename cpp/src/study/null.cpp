@@ -1,12 +1,12 @@
 #include "dcmrank/study/null.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <vector>
 
 #include "dcmrank/limit/pool_sums.hpp"
-#include "dcmrank/ranking/light_solve.hpp"
-#include "dcmrank/ranking/transitions.hpp"
+#include "dcmrank/sharp/flows.hpp"
 
 namespace dcmrank {
 namespace {
@@ -88,31 +88,38 @@ class Recorder {
 
 }  // namespace
 
-NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
-                       const NodeClasses& classes, const Batch& batch, Team& team) {
-  const EdgeIndex n_edges = std::reduce(sequence.in_degree.begin(), sequence.in_degree.end());
-  const bool chain = plan.graph.kind == GraphKind::kSimple;  // which one thread must run
-  const std::size_t n_workers =
-      chain ? team.threads() : concurrent_replicates(static_cast<double>(n_edges), team);
-  const double norm = std::ranges::max(plan.damping);
+NullTally tally_graphs(const ResamplingPlan& plan, const NodeClasses& classes,
+                       const TailEvidence& evidence, const Batch& batch, Team& team) {
+  const std::size_t n_workers = std::min(replicate_workers(plan, team), batch.count);
+  const std::size_t n_places = classes.nodes.size();
+  const std::size_t n_kept =
+      std::clamp(evidence.kept_replicates, batch.first, batch.first + batch.count) - batch.first;
   Recorder recorder(classes, batch.count, n_workers);
-  for_each_replicate(
-      batch.count, n_workers, team, [&](std::size_t index, std::size_t worker, Team& crew) {
-        const StreamKey key = substream(batch.key, batch.first + index);
-        const Graph graph = configuration_graph(sequence, plan.graph, key, crew).graph;
-        const bool erased = plan.graph.kind == GraphKind::kErased;
-        const auto strengths =
-            erased || graph.weighted() ? out_strengths(graph, crew) : Buffer<double>();
-        const auto renewed =
-            erased ? pagerank_coefficients(strengths, plan.damping, crew) : Buffer<double>();
-        const RankMatrix matrix{graph, erased ? renewed : sequence.coefficients, norm, true,
-                                strengths};
-        const Buffer<double> ranks =
-            light_solve(matrix, sequence.personalization, {}, plan.tol, crew);
-        recorder.record(index, worker, ranks.size(), crew,
-                        [&](std::int64_t node) { return ranks[node]; });
-      });
-  return std::move(recorder).finish();
+  Buffer<float> kept(n_kept * n_places);
+  std::vector flows(n_workers, Buffer<std::int64_t>(evidence.n_pools * kFlowEntries, 0));
+  const auto run = [&](std::size_t index, std::size_t worker, Team& crew) {
+    const RankedReplicate replicate =
+        rank_replicate(plan, substream(batch.key, batch.first + index), crew);
+    const auto rank_of = [&](std::int64_t node) { return replicate.ranks[node]; };
+    recorder.record(index, worker, n_places, crew, rank_of);
+    for (std::size_t place = 0; index < n_kept && place < n_places; ++place) {
+      kept[index * n_places + place] = static_cast<float>(rank_of(classes.nodes[place]));
+    }
+    if (evidence.n_pools == 0) return;
+    add_flows(
+        replicate.graph,
+        plan.graph.keeps_strengths() ? plan.sequence.coefficients : replicate.own_coefficients,
+        replicate.ranks, evidence.pool_of_slot, flows[worker], crew);
+  };
+  for_each_replicate(batch.count, n_workers, team, run);
+
+  NullTally tally = std::move(recorder).finish();
+  tally.ranks = std::move(kept);
+  tally.flows.assign(evidence.n_pools * kFlowEntries, 0);
+  for (const Buffer<std::int64_t>& part : flows) {
+    std::ranges::transform(tally.flows, part, tally.flows.begin(), std::plus());
+  }
+  return tally;
 }
 
 NullTally tally_trees(const SequenceView& sequence, std::span<const double> pool,

@@ -2,7 +2,12 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+
+_already_said: ContextVar[set[str] | None] = ContextVar("already_said", default=None)
 
 
 class DcmrankError(Exception):
@@ -36,8 +41,22 @@ class DcmrankWarning(UserWarning):
     """The call went on, but there is something to know about its result."""
 
 
+@contextmanager
+def warn_once_each() -> Iterator[None]:
+    """For a call whose steps would each give the same notice."""
+    token = _already_said.set(set())
+    try:
+        yield
+    finally:
+        _already_said.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a notice, attributed to the first caller outside this package."""
+    if (said := _already_said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("dcmrank."):

@@ -5,11 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from dcmrank._base.errors import InputError
 from dcmrank._cli.groups import AsJson, File, Personalization, RawLabels, Reading, Rounds, Running
-from dcmrank._cli.terminal import notice_written, show, show_json, show_paragraph, show_table
-
-_COLUMNS = ("label", "pagerank", "in_degree", "ratio", "q_high")
+from dcmrank._cli.keeping import Keeping
+from dcmrank._cli.terminal import notice_written, show_json
 
 
 def analyze(
@@ -19,7 +17,7 @@ def analyze(
         Path | None, Option(metavar="FOLDER", help="Where the report goes; NAME-report by default.")
     ] = None,
     top: Annotated[
-        int, Option(min=0, metavar="COUNT", help="How many of the highest nodes to print.")
+        int, Option(min=0, metavar="COUNT", help="How many findings of a kind to print.")
     ] = 10,
     as_json: AsJson = False,
     raw_labels: RawLabels = False,
@@ -32,31 +30,52 @@ def analyze(
         str | None, Option(help="The null: multigraph, erased, repeated, simple or tree.")
     ] = None,
     rounds: Rounds = None,
+    p_values: Annotated[
+        str | None,
+        Option(
+            metavar="sharp|counted", help="Sharp by default; counting is exact, but finds less."
+        ),
+    ] = None,
+    figure_format: Annotated[
+        str, Option(help="pdf or svg also writes the figures in that format.")
+    ] = "png",
+    graph_out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Write the network with ratios and q-values, as .gexf or .json."
+        ),
+    ] = None,
+    keeping: Keeping,
     running: Running,
     reading: Reading,
 ) -> None:
-    """Which ranks in a network do degrees explain? Writes a report.
+    """How much of a ranking do degrees explain, and which nodes defy them? Writes a report.
 
     Example: dcmrank analyze links.csv --out report
     """
+    from dcmrank._analysis.analyze import analyze as run
     from dcmrank._base.output import check_writable
-    from dcmrank._files.node_tables import read_node_values
+    from dcmrank._cli.answer import show_answer
+    from dcmrank._files.node_tables import read_restart
     from dcmrank._files.source import split_name
-    from dcmrank._report import analysis
+    from dcmrank._files.write import output_format, write_graph
+    from dcmrank._report import analysis, tables
 
     name = "standard input" if file == "-" else split_name(Path(file).name)[0]
     folder = out or Path("report" if file == "-" else f"{name}-report")
-    inputs = [path for path in (file, personalization, running.checkpoint) if path]
-    check_writable([folder / one for one in analysis.FILES], inputs)
-    graph, restart = reading.read(file, running.threads), None
-    if personalization is not None:
-        restart, *others = read_node_values(personalization, graph._labels)
-        if others:
-            raise InputError(
-                f"{personalization} has several columns of values, and analyze takes one"
-            )
+    inputs = [
+        path for path in (file, personalization, reading.node_table, running.checkpoint) if path
+    ]
+    outputs = [folder / one for one in analysis.file_names(figure_format)]
+    if graph_out is not None:
+        output_format(graph_out, None)
+        outputs.append(graph_out)
+    check_writable(outputs, inputs)
+    kept = keeping.kept()
+    graph = reading.read(file, running.threads)
+    restart = read_restart(personalization, graph._labels)
     with running.arguments() as arguments:
-        result = analysis.analyze(
+        result = run(
             graph,
             replicates,
             kind=kind,
@@ -64,20 +83,17 @@ def analyze(
             personalization=restart,
             rounds=rounds,
             name=name,
+            time=keeping.time,
+            groups=keeping.groups,
+            null=kept,
+            p_values=p_values,
             **arguments,
         )
-    paths = result.save(folder, raw_labels=raw_labels)
+    result.save(folder, raw_labels=raw_labels, figure_format=figure_format)
+    if graph_out is not None:
+        write_graph(result.to_graph(), graph_out)
     if as_json:
-        show_json(result.to_dict() | {"top": result._tables(top)["top"]})
+        show_json(tables.summary(result) | {"top": tables.summary(result, top)["top"]})
     else:
-        effort = f"{result.null.replicates:,} {result.null.kind} replicates, seed {result.seed}"
-        show(f"{graph.n_nodes:,} nodes, {graph.n_edges:,} edges; {effort}\n")
-        for finding in result.findings:
-            show_paragraph(finding)
-        show()
-        show_table(
-            _COLUMNS,
-            ([row[key] for key in _COLUMNS] for row in result._tables(top)["top"]),
-            digits=5,
-        )
-    notice_written(paths)
+        show_answer(result, top)
+    notice_written(outputs)

@@ -84,13 +84,14 @@ def explain(
     from dcmrank._base.output import check_writable
     from dcmrank._explain.node import explanation_of
     from dcmrank._explain.rings import rings_of
-    from dcmrank._figures.files import PICTURE_FORMATS, labelled_picture
+    from dcmrank._files.node_tables import read_restart
     from dcmrank._files.results import write_folder
     from dcmrank._graphs.lookup import find_node, typed_label
+    from dcmrank._plots.pictures import FORMATS, render
     from dcmrank._ranking.problem import RankProblem
     from dcmrank._report import explanation as saving
 
-    is_picture = out is not None and out.suffix.lower() in PICTURE_FORMATS
+    is_picture = out is not None and out.suffix[1:].lower() in FORMATS
     if out is not None:
         if node is None and (is_picture or removing.asked):
             raise InputError("--out needs a NODE here; without one, use --json")
@@ -100,14 +101,14 @@ def explain(
     graph = reading.read(file, threads)
     labels = graph._labels
     index = None if node is None else find_node(typed_label(node, labels), labels)
-    problem = RankProblem(graph, damping, _restart(personalization, labels), threads)
+    problem = RankProblem(graph, damping, read_restart(personalization, labels), threads)
     changes = removing.changes(problem) if removing.asked else None
 
     document: dict[str, object] = {}
     if index is not None:
         result = explanation_of(problem, index)
         if out is not None and is_picture:
-            picture = labelled_picture(result.plot(), out.suffix.lower())
+            picture = render(result.plot().figure, out.suffix[1:].lower())
             notice_written(write_folder(out.parent, {out.name: picture}))
         elif out is not None:
             notice_written(result.save(out, raw_labels=raw_labels))
@@ -122,17 +123,6 @@ def explain(
         document["what_if"] = _present_changes(changes, labels, index, top, as_json)
     if as_json:
         show_json(document)
-
-
-def _restart(path: Path | None, labels: "Labels") -> object:
-    from dcmrank._files.node_tables import read_node_values
-
-    if path is None:
-        return None
-    restart, *others = read_node_values(path, labels)
-    if others:
-        raise InputError(f"{path} has several columns of values, and explain takes one")
-    return restart
 
 
 def _typed_edge(text: str, labels: "Labels") -> tuple[Hashable, Hashable]:

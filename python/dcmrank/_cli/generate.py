@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -10,7 +10,12 @@ from dcmrank._base.errors import InputError
 from dcmrank._cli.config import ModelOptions
 from dcmrank._cli.degrees import Degrees, Network, ReadingBesideOutput, given_sequence
 from dcmrank._cli.groups import AsJson, Rounds, Seed, Threads
+from dcmrank._cli.keeping import Keeping
 from dcmrank._cli.terminal import notice, notice_written, show_json, wants_progress
+
+if TYPE_CHECKING:
+    from dcmrank._graphs.graph import Graph
+    from dcmrank._models.sequence import DegreeSequence
 
 _DEFAULT_NODES = 1000
 
@@ -37,6 +42,7 @@ def generate(
     as_json: AsJson = False,
     seed: Seed = None,
     threads: Threads = None,
+    keeping: Keeping,
     options: ModelOptions,
     reading: ReadingBesideOutput,
 ) -> None:
@@ -47,21 +53,29 @@ def generate(
     from dcmrank._base.output import check_writable
     from dcmrank._base.seeds import resolve_seed
     from dcmrank._files.write import output_format, print_graph, write_graph
-    from dcmrank._generate.configuration import as_kind, configuration_graph
+    from dcmrank._generate.configuration import configuration_graph
+    from dcmrank._generate.kinds import as_kind
 
     as_kind(kind, rounds)
     if out is not None:
-        check_writable([out], [path for path in (file, degrees, options.config) if path])
+        inputs = [path for path in (file, degrees, reading.node_table) if path]
+        check_writable([out], [*inputs, *options.inputs])
     format = output_format(out or Path("output"), out_format)
     seed = resolve_seed(options.settings.get("seed") if seed is None else seed)
     if nodes is not None and (file or degrees):
         raise InputError("the degrees fix the number of nodes; leave out --nodes")
-    if (sequence := given_sequence(file, degrees, reading, options, threads)) is None:
+    null = keeping.null()
+    if file is None and keeping != Keeping():
+        raise InputError("--keep, --time and --groups keep parts of a network; name its FILE")
+    source: Graph | DegreeSequence | None
+    if file is not None and degrees is None:
+        options.refuse_beside("a network", "damping")
+        source = reading.read(file, threads)
+    elif (source := given_sequence(file, degrees, reading, options, threads)) is None:
         size = _DEFAULT_NODES if nodes is None else nodes
-        sequence = options.model().sample(size, seed=seed, threads=threads)  # type: ignore[arg-type]
-    graph = configuration_graph(
-        sequence, kind, rounds=rounds, seed=seed, threads=threads, progress=wants_progress()
-    )
+        source = options.model().sample(size, seed=seed, threads=threads)  # type: ignore[arg-type]
+    drawing: dict[str, Any] = {"seed": seed, "threads": threads, "progress": wants_progress()}
+    graph = configuration_graph(source, kind, rounds=rounds, null=null, **drawing)
     notice(f"drew {graph._summary()}")
     if out is not None:
         write_graph(graph, out, format=format)

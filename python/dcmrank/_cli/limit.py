@@ -109,8 +109,9 @@ def _tail(law: "LimitLaw") -> dict[str, Any]:
 
 def _write(law: "LimitLaw", summary: dict[str, Any], out: Path) -> None:
     from dcmrank._base.output import to_json
-    from dcmrank._figures.theory import render, whole_figure
+    from dcmrank._figures.theory import whole_figure
     from dcmrank._files.results import write_folder
+    from dcmrank._plots.pictures import render
     from dcmrank._report.theory import is_figure_file, save_figure
 
     if is_figure_file(out):

@@ -27,6 +27,7 @@ def propagate(
     damping: Annotated[float, Option(help="The chance that the surfer follows a link.")] = 0.85,
     replicates: Annotated[int, Option(help="How many random seed sets.")] = 999,
     match: Annotated[str, Option(help="What replaces a seed: degree or uniform.")] = "degree",
+    figure_format: Annotated[str, Option(help="png, pdf or svg.")] = "png",
     running: Running,
     reading: Reading,
 ) -> None:
@@ -37,7 +38,7 @@ def propagate(
     from dcmrank._base.output import check_writable
     from dcmrank._files.seed_lists import read_seeds
     from dcmrank._files.source import split_name
-    from dcmrank._report.propagation import FILES
+    from dcmrank._report.propagation import file_names
     from dcmrank._seeds.test import seed_test
 
     if file == seeds == "-":
@@ -45,12 +46,12 @@ def propagate(
     name = "seeds" if seeds == "-" else split_name(Path(seeds).name)[0]
     folder = out or Path(f"{name}-propagation")
     inputs = [path for path in (file, reading.node_table, seeds, running.checkpoint) if path]
-    check_writable([folder / one for one in FILES], inputs)
+    check_writable([folder / one for one in file_names(figure_format)], inputs)
     graph = reading.read(file, running.threads)
     weights = read_seeds(seeds, graph._labels)
     with running.arguments() as arguments:
         result = seed_test(graph, weights, replicates, damping, match, **arguments)
-    paths = result.save(folder, raw_labels=raw_labels)
+    paths = result.save(folder, raw_labels=raw_labels, figure_format=figure_format)
     if as_json:
         show_json(result.to_dict(top))
     else:
@@ -60,6 +61,7 @@ def propagate(
 
 def _show_summary(summary: dict[str, Any]) -> None:
     from dcmrank._base.words import counted
+    from dcmrank._report.propagation import CANDIDATE_COLUMNS
     from dcmrank._seeds.result import LEVEL
 
     sets = f"{summary['replicates']:,} {'possible' if summary['exact'] else 'random'} sets"
@@ -78,5 +80,5 @@ def _show_summary(summary: dict[str, Any]) -> None:
     show_paragraph(verdict)
     if rows:
         show()
-        columns = "label", "degree", "observed", "expected", "ratio", "p_high", "q_high"
-        show_table(columns, ([row[key] for key in columns] for row in rows), 3, fit_in_pipes=True)
+        cells = ([row[key] for key in CANDIDATE_COLUMNS] for row in rows)
+        show_table(CANDIDATE_COLUMNS, cells, 3, fit_in_pipes=True)

@@ -43,12 +43,13 @@ def show_table(
     *,
     prose: bool = False,
     fit_in_pipes: bool = False,
+    notes: Sequence[str] = (),
 ) -> None:
     """A table whose first column holds labels. No cell is ever read as markup.
 
     On a terminal, labels are shortened until the table fits 80 columns. In a pipe, where a program
     may read them, they stay whole unless `fit_in_pipes` is set. With `prose` the last column holds
-    words, and is aligned left and wrapped.
+    words, and is aligned left and wrapped. `notes` has a text to print below each row.
     """
     from rich.cells import cell_len
 
@@ -66,7 +67,10 @@ def show_table(
         widths[0] = max(cell_len(row[0]) for row in cells)
         if prose:
             widths[-1] = max(room - widths[0], _LEAST_TEXT_WIDTH)
-    show("\n".join(line for row in cells for line in _lines(row, widths, prose)))
+    lines = [_lines(row, widths, prose) for row in cells]
+    for row_lines, note in zip(lines[1:], notes, strict=False):
+        row_lines.append(note)
+    show("\n".join(line for row_lines in lines for line in row_lines))
 
 
 def _cell(value: object, digits: int) -> str:

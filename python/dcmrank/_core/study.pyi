@@ -1,13 +1,13 @@
 from dcmrank._base.checks import Floats
 from dcmrank._base.progress import Report
-from dcmrank._models.sequence import DegreeSequence
-from dcmrank._null.classes import NodeClasses
 from dcmrank._runs.checkpoint import Arrays
 
-from .generate import Plan
 from .model import Model
 
 class Batch:
+    key: int
+    first: int
+    count: int
     def __init__(self, key: int, first: int, count: int, /) -> None: ...
 
 def root_ranks(
@@ -25,24 +25,3 @@ def root_ranks(
 def break_times(
     model: Model, n_nodes: int, batch: Batch, threads: int, progress: Report | None, /
 ) -> Floats: ...
-def null_graphs(
-    sequence: DegreeSequence,
-    plan: Plan,
-    damping: Floats,
-    tol: float,
-    classes: NodeClasses,
-    batch: Batch,
-    threads: int,
-    progress: Report | None,
-    /,
-) -> Arrays: ...
-def null_trees(
-    sequence: DegreeSequence,
-    pool: Floats,
-    most_draws: int,
-    classes: NodeClasses,
-    batch: Batch,
-    threads: int,
-    progress: Report | None,
-    /,
-) -> Arrays: ...

@@ -157,6 +157,9 @@ class Explanation:
         paths: list[Path] = presenter("_report.explanation").save(self, folder, raw_labels)
         return paths
 
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.explanation").explanation_html(self))
+
     def __str__(self) -> str:
         return self.sentence
 

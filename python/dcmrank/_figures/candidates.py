@@ -48,6 +48,6 @@ def draw(test: SeedTest, axes: "Axes | None") -> "Axes":
             arrowprops={"arrowstyle": "-", "color": "0.8", "linewidth": 0.6, "relpos": (0, 0.5)},
         )
     against = "random seeds of the same degrees" if test.match == "degree" else "any random seeds"
-    finish(axes, f"Scores against {against}", "edges into the node", "\u2212log10 p", legend=None)
+    finish(axes, f"Scores against {against}", "edges into the node", "\u2212log10 p", legend=False)
     axes.legend(loc="lower left", bbox_to_anchor=(1, 0), frameon=False, fontsize=9)
     return axes

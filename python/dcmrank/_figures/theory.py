@@ -1,6 +1,5 @@
 """The figures of a limit law and of the studies."""
 
-import io
 from contextlib import suppress
 from typing import Any
 
@@ -9,24 +8,23 @@ import numpy as np
 from dcmrank._base.checks import Floats, as_count
 from dcmrank._base.errors import InputError
 from dcmrank._limit.law import LimitLaw
-from dcmrank._plots.style import COLOURS, LIMIT, bulk, draw_cdf, finish, new_figure, series
+from dcmrank._plots.style import (
+    COLOURS,
+    LIMIT,
+    axes_or_new,
+    bulk,
+    draw_cdf,
+    finish,
+    new_figure,
+    series,
+)
 from dcmrank._studies.coupling import CouplingStudy
 from dcmrank._studies.experiment import Experiment
 from dcmrank._studies.tail import TailStudy
 
 Study = Experiment | CouplingStudy | TailStudy
 
-# Each without the fields that would differ from run to run.
-_METADATA = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-FORMATS = tuple(_METADATA)
 _MARKERS = "os^Dv"
-
-
-def render(figure: Any, figure_format: str, dots_per_inch: int = 150) -> bytes:
-    """The picture, in one of `FORMATS`."""
-    buffer, metadata = io.BytesIO(), _METADATA[figure_format]
-    figure.savefig(buffer, format=figure_format, dpi=dots_per_inch, metadata=metadata)
-    return buffer.getvalue()
 
 
 def whole_figure(result: Study | LimitLaw) -> Any:
@@ -54,7 +52,7 @@ def separate_figures(study: Study) -> list[Any]:
 
 def plot_law(law: LimitLaw, axes: Any, tail: bool) -> Any:
     """The distribution function, or the tail."""
-    axes = _or_new(axes)
+    axes = axes_or_new(axes)
     if not tail:
         points = bulk([law.ppf(np.linspace(0.001, 0.999, 999))])
         axes.plot(points, law.cdf(points), **LIMIT)
@@ -84,7 +82,7 @@ def plot_experiment(study: Experiment, axes: Any, n_nodes: int | None) -> Any:
             "coupled tree": result.tree,
         }
         title = f"The rank of one node among {result.n_nodes:,}"
-    axes, points = _or_new(axes), bulk([*curves.values(), study.limit])
+    axes, points = axes_or_new(axes), bulk([*curves.values(), study.limit])
     for index, (label, sample) in enumerate(curves.items()):
         draw_cdf(axes, sample, points, label, series(index))
     draw_cdf(axes, study.limit, points, "limit", LIMIT)
@@ -94,7 +92,7 @@ def plot_experiment(study: Experiment, axes: Any, n_nodes: int | None) -> Any:
 
 def plot_tail_study(study: TailStudy, axes: Any) -> Any:
     """Three routes to the tail."""
-    axes = _or_new(axes)
+    axes = axes_or_new(axes)
     for index, (n, row) in enumerate(zip(study.sizes, study.simulated, strict=True)):
         axes.loglog(
             study.x[row > 0], row[row > 0], label=f"graphs of {n:,} nodes", **_marked(index, "none")
@@ -106,7 +104,7 @@ def plot_tail_study(study: TailStudy, axes: Any) -> Any:
 def plot_coupling(study: CouplingStudy, axes: Any, model: int) -> Any:
     """The law of tau for one model."""
     model = as_count(model, "model", maximum=len(study.mu) - 1)
-    axes = _or_new(axes)
+    axes = axes_or_new(axes)
     _draw_break_times(study, axes, model)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return axes
@@ -136,7 +134,7 @@ def _draw_break_times(study: CouplingStudy, axes: Any, model: int) -> None:
     axes.set_ylim(0.3 / study.tau.shape[2], 1.5)
     axes.locator_params(axis="x", integer=True)
     title = rf"$\mu$ = {study.mu[model]:.3g}"
-    finish(axes, title, "generation k", r"P($\tau \leq$ k)", legend=None)
+    finish(axes, title, "generation k", r"P($\tau \leq$ k)", legend=False)
 
 
 def _draw_approximations(study: CouplingStudy, axes: Any) -> None:
@@ -147,7 +145,7 @@ def _draw_approximations(study: CouplingStudy, axes: Any) -> None:
         axes.loglog(sizes, [one.rate for one in rows], **_as_rate(look["color"]))
         axes.loglog(sizes[shares > 0], shares[shares > 0], label=rf"$\mu$ = {mu:.3g}", **look)
     label = r"P(tree's rank is off by over $n^{-\delta}$)"
-    finish(axes, "The tree of $k_n$ generations", "nodes n", label, legend=None)
+    finish(axes, "The tree of $k_n$ generations", "nodes n", label, legend=False)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
@@ -156,11 +154,7 @@ def _draw_limit_tail(axes: Any, x: Floats, limit: Floats, asymptote: Floats | No
     if asymptote is not None:
         axes.loglog(x, asymptote, "--", color=COLOURS[2], label="asymptote (Theorem 6.6)")
     axes.set_ylim(top=1.5)
-    finish(axes, "The tail", "rank x", "P(R > x)", "lower left")
-
-
-def _or_new(axes: Any) -> Any:
-    return new_figure()[1][0] if axes is None else axes
+    finish(axes, "The tail", "rank x", "P(R > x)")
 
 
 def _as_rate(colour: str) -> dict[str, Any]:

@@ -2,12 +2,11 @@
 
 import re
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
 from dcmrank._base.checks import Floats
-from dcmrank._base.errors import InputError, UnknownLabelError
+from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike
 from dcmrank._base.words import listed, shown
 from dcmrank._files.assemble import best_labels
@@ -17,7 +16,7 @@ from dcmrank._files.options import Options
 from dcmrank._files.source import open_source
 from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels
-from dcmrank._graphs.spellings import PLAIN_INTEGER
+from dcmrank._graphs.lookup import has_node, typed_label
 from dcmrank._models.sequence import DegreeSequence
 
 _LABEL = re.compile(r"(node|vertex|page)?(label|id|name|url)?")
@@ -89,6 +88,16 @@ def read_node_values(path: PathLike, labels: Labels, *, complete: bool = False) 
     return values
 
 
+def read_restart(path: PathLike | None, labels: Labels) -> Floats | None:
+    """The one personalization in a file of labels and values, if a file is named."""
+    if path is None:
+        return None
+    restart, *others = read_node_values(path, labels)
+    if others:
+        raise InputError(f"{path} has several columns of values, and this command takes one")
+    return np.asarray(restart)
+
+
 def _value_layout(path: PathLike, labels: Labels) -> Layout:
     def is_header(fields: list[str]) -> bool:
         named = _find(fields, _LABEL) is not None or _find(fields[1:], _VALUE) is not None
@@ -108,21 +117,8 @@ def _value_layout(path: PathLike, labels: Labels) -> Layout:
 
 
 def _node(name: str, labels: Labels) -> int | None:
-    """Also with accents encoded otherwise, or under the apostrophe of our own CSV files."""
-    spellings: list[Any] = [
-        name,
-        name.removeprefix("'"),
-        normalize("NFC", name),
-        normalize("NFD", name),
-    ]
-    if PLAIN_INTEGER.fullmatch(name):
-        spellings.insert(0, int(name))
-    for spelling in spellings:
-        try:
-            return labels.index(spelling)
-        except UnknownLabelError:
-            continue
-    return None
+    label = typed_label(name, labels)
+    return labels.index(label) if has_node(label, labels) else None
 
 
 def _find(names: list[str], pattern: re.Pattern[str]) -> int | None:

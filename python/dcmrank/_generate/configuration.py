@@ -1,40 +1,30 @@
-"""The directed configuration model, and its simple variants."""
+"""The directed configuration model, its simple variants, and those that keep more than degrees."""
 
 from typing import Any
 
 import numpy as np
 
-from dcmrank import _core
-from dcmrank._base.checks import as_choice, as_count
-from dcmrank._base.errors import InputError
+from dcmrank._base.errors import InputError, warn
 from dcmrank._base.progress import Progress, tracking
-from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.resources import resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
+from dcmrank._generate.kinds import Kind, as_kind
+from dcmrank._generate.null import Null, as_null, rules_of
+from dcmrank._generate.random_graphs import (
+    RandomGraph,
+    RandomGraphs,
+    compare,
+    doubt_about_direction,
+    simplified,
+)
+from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
-from dcmrank._models.sequence import DegreeSequence, as_sequence
+from dcmrank._models.model import Model
+from dcmrank._models.sequence import DegreeSequence, as_sequence, undirected_graph_of
+from dcmrank._ranking.problem import RankProblem
 
-KINDS = ("multigraph", "erased", "repeated", "simple")
-# Several times what real networks need to forget their start; see docs/null-models.md.
-DEFAULT_ROUNDS = 30
-_BYTES_PER_EDGE = {"multigraph": 4, "erased": 4, "repeated": 12, "simple": 40}
-
-
-class RandomGraph(Graph):
-    """A `Graph` that `configuration_graph` or `couple` drew."""
-
-    kind: str
-    seed: int
-    erased_loops: int
-    """The loops that kind "erased" dropped; 0 for other kinds."""
-    erased_parallel_edges: int
-    """The parallel edges that kind "erased" merged into another; 0 for other kinds."""
-
-    def _summary(self) -> str:
-        details = f"kind={self.kind!r}, seed={self.seed}"
-        if self.kind == "erased":
-            loops, parallel = self.erased_loops, self.erased_parallel_edges
-            details += f", {loops:,} loops and {parallel:,} parallel edges erased"
-        return f"{super()._summary()}, {details}"
+# Pickles name RandomGraph by this module.
+__all__ = ["RandomGraph", "configuration_graph"]
 
 
 def configuration_graph(
@@ -45,60 +35,85 @@ def configuration_graph(
     seed: Seed = None,
     threads: int | None = None,
     progress: Progress = None,
+    null: Null | None = None,
 ) -> RandomGraph:
     """A random graph with the degrees of a `DegreeSequence`, or of a graph.
 
-    - "multigraph": a uniform pairing of the stubs, with its loops and parallel edges.
-    - "erased": that, with loops dropped and parallel edges merged, so some degrees fall.
-    - "repeated": exactly uniform on the simple graphs with these degrees, by rejection.
-    - "simple": the same law in the limit of many `rounds` (30 by default) of a Markov chain, in
-      each of which every edge tries one switch. It serves heavy-tailed degrees too.
+    Labels and attributes are kept, and each weight stays with its outbound stub. An undirected
+    graph gives an undirected one. A pairing, or a round, takes time linear in the edges.
 
-    Labels are kept, and each weight stays with its outbound stub.
+    Parameters
+    ----------
+    sequence
+        A `DegreeSequence`, or anything that `as_graph` takes.
+    kind
+        - "multigraph": a uniform pairing of the stubs, with its loops and parallel edges.
+        - "erased": that, with loops dropped and parallel edges merged, so some degrees fall.
+        - "repeated": exactly uniform on the simple graphs with these degrees, by rejection.
+        - "simple": the same law in the limit of many `rounds`. It serves heavy tails too.
+    rounds
+        The length of the Markov chain of kind "simple"; 30 by default. In a round, half of the
+        edges try a switch with a random other one.
+    seed
+        Repeats a draw. By default a new one is drawn and recorded.
+    threads
+        By default, all the cores that this process may use.
+    progress
+        True for a bar, or a function of the share done.
+    null
+        What else to keep of a graph; see `Null`.
 
-    Raises `InputError` if a simple graph is asked for and none exists, and `LimitError` if the
-    graph cannot fit or "repeated" is hopeless. A pairing, or a round, is linear in the edges.
+    Returns
+    -------
+    RandomGraph
+
+    Raises
+    ------
+    InputError
+        If a simple graph is asked for and none exists, or `null` is given without a graph.
+    LimitError
+        If the graph cannot fit, or "repeated" is hopeless.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> degrees = dr.DegreeSequence([2, 1, 1, 2], [1, 2, 2, 1])
+    >>> dr.configuration_graph(degrees, "simple", seed=1).in_degree.tolist()
+    [2, 1, 1, 2]
     """
-    sequence = as_sequence(sequence)
-    kind, rounds = as_kind(kind, rounds)
+    given = sequence if isinstance(sequence, DegreeSequence | Model) else as_graph(sequence)
+    chosen, null = as_kind(kind, rounds), as_null(null)
     seed, threads = resolve_seed(seed), resolve_threads(threads)
-    require_room(sequence, kind)
-    if kind in ("repeated", "simple"):
-        _require_simple_graph(sequence)
-    plan = _core.generate.Plan(_core.generate.Kind[kind], rounds, None)
+    network = given if isinstance(given, Graph) else undirected_graph_of(as_sequence(given))
+    notices = [] if network is None else doubt_about_direction(network, null)
+    if network is not None and (rules_of(null) or not network.directed):
+        comparison = compare(RankProblem(network, threads=threads), null, chosen)
+        graphs = comparison.graphs
+        notices += comparison.notices
+    elif rules_of(null):
+        raise InputError(f"{null!r} keeps more than degrees, so it needs the graph itself")
+    else:
+        graphs = RandomGraphs(as_sequence(given), chosen)
+        graphs.require_room()
+        if chosen.is_simple and chosen.keeps_degrees:
+            _require_simple_graph(graphs.sequence)
+            notices += [] if network is None else _doubt_about_degrees(network, chosen)
     with tracking(progress, "Drawing a graph") as report:
-        key = stream_key(seed, "graph")
-        csr, *erased = _core.generate.draw_graph(sequence, plan, key, threads, report)
-    return random_graph(csr, sequence, kind, seed, *erased)
+        drawn = graphs.draw(seed, stream_key(seed, "graph"), threads, report)
+    for notice in notices:
+        warn(notice)
+    return drawn if network is None else drawn.with_attributes(**network.attributes)
 
 
-def random_graph(
-    csr: Any, sequence: DegreeSequence, kind: str, seed: int, loops: Any = 0, parallel: Any = 0
-) -> RandomGraph:
-    """Wraps what the core drew."""
-    graph = RandomGraph(csr, sequence._labels)
-    graph.kind, graph.seed = kind, seed
-    graph.erased_loops, graph.erased_parallel_edges = loops, parallel
-    return graph
-
-
-def as_kind(kind: str, rounds: int | None) -> tuple[str, int]:
-    """The kind of graph, and the length of its chain."""
-    if as_choice(kind, "kind", KINDS) == "simple":
-        return kind, DEFAULT_ROUNDS if rounds is None else as_count(rounds, "rounds", minimum=1)
-    if rounds is not None:
-        raise InputError(f"rounds applies to kind='simple' only, not to {kind!r}; leave it out")
-    return kind, 0
-
-
-def require_room(sequence: DegreeSequence, kind: str, extra_per_edge: int = 0) -> None:
-    """Refuse a graph that cannot fit."""
-    per_edge = _BYTES_PER_EDGE[kind] + 16 * bool(sequence._stub_weights.size) + extra_per_edge
-    require_memory(
-        per_edge * sequence.n_edges + (16 if kind == "multigraph" else 40) * sequence.n_nodes,
-        f"a graph of {sequence.n_nodes:,} nodes and {sequence.n_edges:,} edges",
-        "use limit_law, which needs no graph",
-    )
+def _doubt_about_degrees(network: Graph, kind: Kind) -> list[str]:
+    simple, change = simplified(network)
+    if not change:
+        return []
+    return [
+        f"this graph of kind {kind.name!r} has the degrees of the multigraph, with all its "
+        f"{network.n_edges:,} edges; null_test uses those of the simple network ({change}), which "
+        f"has {simple.n_edges:,}; to draw from that, pass the simple network"
+    ]
 
 
 def _require_simple_graph(sequence: DegreeSequence) -> None:

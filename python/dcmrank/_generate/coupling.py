@@ -11,7 +11,9 @@ from dcmrank._base.checks import Integers, as_count, as_rank
 from dcmrank._base.errors import warn
 from dcmrank._base.resources import available_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
-from dcmrank._generate.configuration import RandomGraph, random_graph, require_room
+from dcmrank._generate.kinds import MULTIGRAPH
+from dcmrank._generate.random_graphs import RandomGraph, RandomGraphs, random_graph
+from dcmrank._graphs.graph import Graph
 from dcmrank._models.sequence import as_sequence
 
 _BYTES_PER_TREE_NODE = 100
@@ -108,7 +110,7 @@ def couple(
     if generations is None:
         generations = default_generations(sequence.n_nodes)
     generations, start = as_count(generations, "generations"), as_rank(start, "start")
-    require_room(sequence, "multigraph", extra_per_edge=16)
+    RandomGraphs(sequence).require_room(extra_per_edge=16)
     csr, parent, generation, node, rank, tau = _core.generate.couple(
         sequence,
         generations,
@@ -120,7 +122,7 @@ def couple(
     tree = ThornyTree(
         parent, generation, node.astype(np.int64), sequence.out_degree[node] - (parent >= 0)
     )
-    graph = random_graph(csr, sequence, "multigraph", seed)
+    graph = random_graph(Graph(csr, sequence._labels), MULTIGRAPH, seed)
     return Coupling(
         graph, int(node[0]), tree, rank, math.inf if tau is None else tau, generations, seed
     )

@@ -89,6 +89,8 @@ def to_igraph(graph: Exportable, directed: bool | None) -> Any:
     import igraph
 
     _require_room(graph, "igraph", bytes_each=200)
+    if directed is None and not graph.directed:
+        directed = bool(np.equal(*graph.edges()).any())
     directed, labels = _as_directed(graph, directed), graph.labels
     sources, targets, weights = listed_edges(graph, directed)
     edges = zip(sources.tolist(), targets.tolist(), strict=True)

@@ -235,15 +235,15 @@ class Graph:
         targets = np.repeat(np.arange(self.n_nodes, dtype=np.int64), self._in_degree)
         return self._csr.sources.astype(np.int64), targets
 
-    def to_networkx(self, *, directed: bool | None = True) -> "networkx.MultiGraph":
+    def to_networkx(self, *, directed: bool | None = None) -> "networkx.MultiGraph":
         """A NetworkX graph on the labels, with node attributes, and weights in "weight".
 
         Parameters
         ----------
         directed
-            True gives a `MultiDiGraph`. An undirected graph then has each edge both ways and the
-            graph attribute "undirected", by which `as_graph` restores it. False gives a
-            `MultiGraph` for an undirected graph, and None follows `Graph.directed`.
+            By default a directed graph gives a `MultiDiGraph`, and an undirected one a
+            `MultiGraph`. With True, that too is a `MultiDiGraph`, with each edge both ways and the
+            graph attribute "undirected", by which `as_graph` restores it.
 
         Raises
         ------
@@ -254,7 +254,7 @@ class Graph:
         """
         return export.to_networkx(self, directed)
 
-    def to_igraph(self, *, directed: bool | None = True) -> "igraph.Graph":
+    def to_igraph(self, *, directed: bool | None = None) -> "igraph.Graph":
         """An `igraph.Graph` whose vertex i is node i, with attributes, and weights in "weight".
 
         Labels other than 0..n-1 are in "name"; an attribute of that name becomes "name_".
@@ -262,7 +262,8 @@ class Graph:
         Parameters
         ----------
         directed
-            As in `to_networkx`.
+            As in `to_networkx`. But igraph counts an undirected loop twice, which changes ranks, so
+            by default a graph with loops is exported as with True.
 
         Raises
         ------

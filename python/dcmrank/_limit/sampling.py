@@ -14,8 +14,8 @@ from dcmrank._base.seeds import stream_key
 from dcmrank._limit.forms import Form
 from dcmrank._limit.plain_pool import POOL_SIZE
 from dcmrank._limit.undirected import UndirectedForm
+from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays
-from dcmrank._runs.runner import Runner
 
 MAX_NODES = 5e10
 MOST_GENERATIONS = 10_000

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers
+from dcmrank._generate.random_graphs import Comparison, RandomGraphs
 from dcmrank._models.sequence import DegreeSequence
+from dcmrank._null.resampling import REPLICATE_TOLERANCE, TIE
 
-REPLICATE_TOLERANCE = 1e-7
-# Ranks this close are one value that two solves reached: a hundred times their tolerance.
-_TIE = 100 * REPLICATE_TOLERANCE
+# A node that a pairing gives this many loops, on average, has its ties widened.
+_MANY_LOOPS = 3
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class NodeClasses:
     """A rank from `lower` to `upper` ties with the observed rank at that place."""
 
     @staticmethod
-    def group(attributes: list[NDArray[Any]], observed: Floats) -> "NodeClasses":
-        """Nodes that agree in every attribute form a class."""
+    def group(attributes: list[NDArray[Any]], observed: Floats, margins: Floats) -> "NodeClasses":
+        """Nodes that agree in every attribute form a class. `margins` widen their ties."""
         varying = [column for column in attributes if (column != column[0]).any()]
         nodes = np.lexsort([observed, *varying]).astype(np.int64)
         differs = np.zeros(len(nodes) - 1, bool)
@@ -35,7 +36,8 @@ class NodeClasses:
             differs |= column[nodes[1:]] != column[nodes[:-1]]
         starts = np.concatenate([[0], np.flatnonzero(differs) + 1, [len(nodes)]]).astype(np.int64)
         ranks, floor = observed[nodes], REPLICATE_TOLERANCE * observed.mean()
-        return NodeClasses(starts, nodes, ranks * (1 - _TIE) - floor, ranks * (1 + _TIE) + floor)
+        tie = TIE + np.repeat(np.maximum.reduceat(margins[nodes], starts[:-1]), np.diff(starts))
+        return NodeClasses(starts, nodes, ranks * (1 - tie) - floor, ranks * (1 + tie) + floor)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -47,7 +49,7 @@ class NodeClasses:
 
     def by_node(self, per_class: NDArray[Any]) -> NDArray[Any]:
         """Each node's entry, from one for each class."""
-        return self._in_node_order(np.repeat(per_class, self.sizes))
+        return self.in_node_order(np.repeat(per_class, self.sizes))
 
     def null_counts(self, reaching: Integers, not_exceeding: Integers) -> tuple[Integers, Integers]:
         """For each node, how many null ranks of its class were at least, and at most, its own."""
@@ -55,7 +57,7 @@ class NodeClasses:
         ends = np.repeat(self.starts[1:], self.sizes)
         high, low = (np.append(0, np.cumsum(counts)) for counts in (reaching, not_exceeding))
         at_least, at_most = high[ends] - high[:-1], low[1:] - low[begins]
-        return self._in_node_order(at_least), self._in_node_order(at_most)
+        return self.in_node_order(at_least), self.in_node_order(at_most)
 
     def observed_counts(self, observed: Floats) -> tuple[Integers, Integers]:
         """The same among the observed ranks of its class, its own included."""
@@ -64,15 +66,64 @@ class NodeClasses:
         keys = classes + 1j * observed[self.nodes]
         high = self.starts[classes + 1] - np.searchsorted(keys, classes + 1j * self.lower)
         low = np.searchsorted(keys, classes + 1j * self.upper, side="right") - self.starts[classes]
-        return self._in_node_order(high), self._in_node_order(low)
+        return self.in_node_order(high), self.in_node_order(low)
 
-    def _in_node_order(self, per_place: NDArray[Any]) -> NDArray[Any]:
+    def in_node_order(self, per_place: NDArray[Any]) -> NDArray[Any]:
+        """Each node's entry, from one for each place."""
         values = np.empty_like(per_place)
         values[self.nodes] = per_place
         return values
 
 
-def weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:
+def exchangeable_nodes(comparison: Comparison, by_tree: bool) -> NodeClasses:
+    """The classes of nodes that a null cannot tell apart."""
+    graphs, problem = comparison.graphs, comparison.problem
+    sequence = graphs.sequence
+    attributes: list[NDArray[Any]] = [sequence.in_degree, sequence.personalization]
+    if not by_tree:
+        stubs = (
+            _weight_profiles(sequence)
+            if graphs.classes is None
+            else graphs.classes.node_signatures(sequence.coefficients)
+        )
+        attributes += [sequence.out_degree, problem.damping, stubs]
+    return NodeClasses.group(attributes, problem.ranks, _double_counting(comparison))
+
+
+def movable_in_degree(graphs: RandomGraphs) -> Integers:
+    """Each node's number of in-edges that do not stay in place."""
+    in_degree = graphs.sequence.in_degree
+    if graphs.classes is None or not graphs.kind.keeps_degrees:
+        return in_degree
+    moving = np.append(0, np.cumsum(graphs.classes.supplies() >= 0))
+    return np.asarray(np.diff(moving[np.append(0, np.cumsum(in_degree))]))
+
+
+def _double_counting(comparison: Comparison) -> Floats:
+    """The share of each rank by which a null that keeps loops or mutual links can be off.
+
+    A giant hub has many of those by chance. The null keeps them, and its pairing then adds as many
+    again, so even a graph drawn from it would differ from its replicates. The margin is twice the
+    first-order effect, since rank that comes back goes round again.
+    """
+    graphs, problem = comparison.graphs, comparison.problem
+    sorting, margins = graphs.sorting, np.zeros(graphs.sequence.n_nodes)
+    if sorting is None or graphs.classes is None or graphs.original is None:
+        return margins
+    sources = graphs.original._csr.sources
+    loops = np.bincount(sources, graphs.classes.loop_chances(), len(margins))
+    hubs = np.flatnonzero((loops >= _MANY_LOOPS) & (problem.ranks > 0))
+    damping = np.broadcast_to(problem.damping, margins.shape)[hubs]
+    returned = damping / graphs.sequence.out_degree[hubs]
+    if (sorting.fixed_loops or sorting.mutual) and not graphs.kind.is_simple:
+        received = 1 - problem.personalization[hubs] / problem.ranks[hubs]
+        margins[hubs] = np.abs(returned - received / graphs.sequence.in_degree[hubs])
+    if sorting.mutual and not sorting.symmetric:
+        margins[hubs] += damping * returned
+    return np.minimum(2 * loops * margins, 0.9)
+
+
+def _weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:
     """A number for each node that is the same where the shares on the outbound stubs are."""
     if not sequence._stub_weights.size:
         return np.zeros(sequence.n_nodes, np.uint64)

@@ -1,54 +1,51 @@
 """Runs the replicates of a null test in batches, and keeps a summary of bounded size."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats
 from dcmrank._base.progress import Report
 from dcmrank._base.seeds import stream_key
-from dcmrank._graphs.graph import Graph
-from dcmrank._limit.forms import JointForm
-from dcmrank._limit.sampling import Sampling
-from dcmrank._models.sequence import DegreeSequence
-from dcmrank._null.classes import REPLICATE_TOLERANCE, NodeClasses
+from dcmrank._null.classes import NodeClasses
+from dcmrank._null.resampling import Resampling
+from dcmrank._runs.batches import Replicates, Runner
 from dcmrank._runs.checkpoint import Arrays
-from dcmrank._runs.runner import Replicates, Runner
 
 TREE_DRAWS_PER_CLASS = 1024
-_TREE_POOL = 1 << 20
-_WORK_PER_BATCH = 1 << 24
 # Intervals come from the first replicates, as many as fit in this many values.
 _EXAMPLE_VALUES = 1 << 24
 _EXAMPLE_ROWS = (39, 999)
 
 
+class TailEvidence(NamedTuple):
+    """What sharp p-values need of the replicates beside their counts; by default, nothing."""
+
+    kept_replicates: int = 0
+    """So many of the first replicates leave all their ranks."""
+    n_pools: int = 0
+    pool_of_slot: NDArray[np.int16] = np.zeros(0, np.int16)
+    """The pool in which each edge's flow is entered; empty if there is only one."""
+
+
 @dataclass(frozen=True)
-class Plan:
+class Tally:
     """All that a worker needs."""
 
-    sequence: DegreeSequence
+    resampling: Resampling
     classes: NodeClasses
-    damping: Floats
-    kind: str
-    rounds: int
     count: int
     seed: int
-    start: Graph | None
-    """Where the chain of kind "simple" begins."""
-    pool: Floats | None
-    """Draws of X, for kind "tree"."""
+    evidence: TailEvidence
+    tree_pool: Floats | None = None
+    """Draws of X, if replicates are sums of these in place of graphs."""
 
-    @property
-    def per_batch(self) -> int:
-        """Fixed by the input alone."""
-        work = self.sequence.n_edges * (1 + self.rounds) + 4 * self.sequence.n_nodes
-        return min(max(_WORK_PER_BATCH // work // 8 * 8, 16), 512)
-
-    def run(self, runner: Runner, identity: dict[str, object]) -> Arrays:
+    def run(self, runner: Runner, identity: dict[str, object] | None) -> Arrays:
         """Counts by place, the sum of each class's mean rank, and examples of each class's rank."""
-        n_classes, n_nodes = len(self.classes), self.sequence.n_nodes
+        n_classes, n_nodes = len(self.classes), len(self.classes.nodes)
         rows = min(self.count, int(np.clip(_EXAMPLE_VALUES // n_classes, *_EXAMPLE_ROWS)))
         state: Arrays = {
             "reaching": np.zeros(n_nodes, np.int64),
@@ -56,7 +53,11 @@ class Plan:
             "sums": np.zeros(n_classes),
             "examples": np.zeros((rows, n_classes)),
         }
-        work = Replicates(_tally, self, stream_key(self.seed, "null"), self.count, self.per_batch)
+        if self.evidence.n_pools:
+            state["ranks"] = np.zeros((n_nodes, self.evidence.kept_replicates), np.float32)
+            state["flows"] = np.zeros(self.evidence.n_pools * _core.null.FLOW_ENTRIES, np.int64)
+        key, per_batch = stream_key(self.seed, "null"), self.resampling.per_batch
+        work = Replicates(_tally, self, key, self.count, per_batch)
         return runner.replicates(work, self._fold, state, identity)
 
     def _fold(self, state: Arrays, first: int, batch: Arrays) -> None:
@@ -64,21 +65,18 @@ class Plan:
         state["not_exceeding"] += batch["not_exceeding"]
         for means in batch["means"].reshape(-1, len(self.classes)):
             state["sums"] += means
-        room = state["examples"][first : first + self.per_batch]
+        room = state["examples"][first : first + self.resampling.per_batch]
         room[:] = batch["examples"][: room.size].reshape(room.shape)
+        if self.evidence.n_pools:
+            state["flows"] += batch["flows"]
+            kept = batch["ranks"].reshape(-1, len(self.classes.nodes))
+            state["ranks"][:, first : first + len(kept)] = kept.T
 
 
-def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Floats:
-    """Draws of X with the exact mean, since a hub adds up many thousands of them."""
-    form = JointForm(sequence)
-    pool = Sampling.converged(form, "pool", seed, stubs=True).draw(_TREE_POOL, threads, None, None)
-    return pool * (form.mean_x / pool.mean()) if pool.any() else pool
-
-
-def _tally(plan: Plan, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
-    run = plan.classes, batch, threads, report
-    if plan.pool is not None:
-        return _core.study.null_trees(plan.sequence, plan.pool, TREE_DRAWS_PER_CLASS, *run)
-    start = None if plan.start is None else plan.start._csr
-    graphs = _core.generate.Plan(_core.generate.Kind[plan.kind], plan.rounds, start)
-    return _core.study.null_graphs(plan.sequence, graphs, plan.damping, REPLICATE_TOLERANCE, *run)
+def _tally(tally: Tally, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
+    if tally.tree_pool is None:
+        return _core.null.tally_graphs(
+            tally.resampling, tally.classes, *tally.evidence, batch, threads, report
+        )
+    sums = tally.resampling.graphs.sequence, tally.tree_pool, TREE_DRAWS_PER_CLASS
+    return _core.null.tally_trees(*sums, tally.classes, batch, threads, report)

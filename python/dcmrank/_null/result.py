@@ -1,5 +1,6 @@
 """The result of a null test."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -7,14 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers, as_count
+from dcmrank._base.presenting import presenter
+from dcmrank._generate.null import Null
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.result import highest
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from matplotlib.axes import Axes
 
 LEVEL = 0.05
 COLUMNS = ("observed", "expected", "ratio", "lower", "upper", "p_high", "p_low", "q_high", "q_low")
+METHODS = np.array(["counted", "convolved", "raised"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +27,13 @@ class NullTest:
     """What `null_test` returns. Each array has an entry a node, in the order of `labels`.
 
     Ranks are those of `pagerank(dangling="leak", scale="nodes")`.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> test = dr.null_test([(0, 1), (1, 2), (2, 0), (3, 0)], seed=1)
+    >>> test.ratio[3].item(), test.p_high[3].item()
+    (1.0, 1.0)
     """
 
     observed: Floats
@@ -39,13 +51,41 @@ class NullTest:
     """The Benjamini-Hochberg q-value of `p_high`, among all nodes."""
     q_low: Floats
     unresolved: NDArray[np.bool_]
-    """Nodes beyond every null rank whose q-value is over 0.05: more replicates would decide."""
+    """Nodes beyond every null rank whose q-value is over 0.05: counting cannot decide them."""
     kind: str
     replicates: int
     seed: int
     notices: tuple[str, ...]
     """What to know when reading the result."""
     _labels: Labels
+    # The defaults are for pickles of the first release.
+    null: Null = Null()  # noqa: RUF009 (it is frozen)
+    """What the random graphs keep."""
+    p_values: str = "counted"
+    """"counted" or "sharp"; `method_high` and `method_low` tell of each node."""
+    explained: float = math.nan
+    """The share of the variance of log rank that `expected` accounts for; NaN if there is none."""
+    explained_by_chance: float = math.nan
+    """The same for a random graph of the null: the most that one can expect."""
+    moved: float = math.nan
+    """The share of the edges that a random graph changes."""
+    ks: float = math.nan
+    """The Kolmogorov-Smirnov distance between the observed ranks and those of random graphs."""
+    _methods: NDArray[np.int8] | None = None
+
+    @property
+    def method_high(self) -> NDArray[np.str_]:
+        """How each `p_high` was obtained.
+
+        "counted" among the null ranks; "convolved" from the flows along edges, where too few null
+        ranks reach so far; or that, and then "raised" to what the replicates can vouch for.
+        """
+        return self._method(0)
+
+    @property
+    def method_low(self) -> NDArray[np.str_]:
+        """The same for `p_low`."""
+        return self._method(1)
 
     @property
     def labels(self) -> NDArray[Any]:
@@ -66,17 +106,32 @@ class NullTest:
         """An Arrow table with the label and every array, in node order."""
         import pyarrow as pa
 
-        columns = {name: getattr(self, name) for name in (*COLUMNS, "unresolved")}
+        methods = ("method_high", "method_low") if self.p_values == "sharp" else ()
+        columns = {name: getattr(self, name) for name in (*COLUMNS, "unresolved", *methods)}
         return pa.table({"label": self._labels.to_arrow(), **columns})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws each rank against its expectation, on `ax` or new axes, and returns them."""
+        return presenter("_figures.nulls").draw_nodes(self, ax)  # type: ignore[no-any-return]
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.nulls").nodes_html(self))
 
     def __repr__(self) -> str:
         unresolved = int(self.unresolved.sum())
         limit = f", {unresolved:,} beyond the resolution of the replicates" if unresolved else ""
+        keeping = "" if self.null == Null() else f" of {self.null!r}"
+        explained = "" if math.isnan(self.explained) else f"{self.explained:.0%} explained; "
         return (
-            f"<NullTest: {len(self.observed):,} nodes, {self.replicates:,} {self.kind} replicates; "
+            f"<NullTest: {len(self.observed):,} nodes, {self.replicates:,} {self.kind} replicates"
+            f"{keeping}; {explained}"
             f"at q <= {LEVEL}, {np.sum(self.q_high <= LEVEL):,} over-ranked and "
             f"{np.sum(self.q_low <= LEVEL):,} under-ranked{limit}; seed={self.seed}>"
         )
+
+    def _method(self, side: int) -> NDArray[np.str_]:
+        codes = np.zeros(len(self.observed), int) if self._methods is None else self._methods[side]
+        return np.asarray(METHODS[codes])
 
     def _outliers(self, count: int, high: bool) -> Integers:
         side = self.p_high < self.p_low if high else self.p_low < self.p_high

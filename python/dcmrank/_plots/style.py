@@ -1,6 +1,5 @@
 """Figures in one style, made without pyplot so that the user's own figures are left alone."""
 
-import io
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,13 @@ from dcmrank._base.checks import Floats
 # Okabe and Ito's colours, which colour-blind readers tell apart. Line styles differ as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINES = ("-", "--", "-.", ":")
+# A thing has one colour in all figures, and in the report's page.
+OBSERVED, OVER, UNDER, UNDECIDED, RANDOM = COLOURS[:5]
+CHANCE = "0.7"
 LIMIT = {"color": "black", "linewidth": 1.3, "zorder": 3}
 _POINTS_PER_CURVE = 400
 _SHORT_LOG_AXIS = 1000
+_LETTERS_PER_INCH, _LETTERS_PER_KEY = 16, 7
 
 
 def new_figure(panels: int = 1, size: tuple[float, float] = (6.4, 4.2)) -> tuple[Any, list[Any]]:
@@ -28,6 +31,11 @@ def new_figure(panels: int = 1, size: tuple[float, float] = (6.4, 4.2)) -> tuple
     return figure, axes
 
 
+def axes_or_new(axes: Any, size: tuple[float, float] = (6.4, 4.2)) -> Any:
+    """The caller's axes, or those of a new figure of this size."""
+    return new_figure(1, size)[1][0] if axes is None else axes
+
+
 def series(index: int) -> dict[str, Any]:
     """The look of the index-th curve."""
     return {
@@ -37,15 +45,21 @@ def series(index: int) -> dict[str, Any]:
     }
 
 
-def finish(axes: Any, title: str, x_label: str, y_label: str, legend: str | None = "best") -> None:
-    """Names the axes and adds the legend."""
+def finish(axes: Any, title: str, x_label: str, y_label: str, legend: bool = True) -> None:
+    """Names the axes, and puts the legend below them, where it can cover no curve."""
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, loc="left", fontsize=11)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
             _number_short_log_axis(axis)
-    if legend and axes.get_legend_handles_labels()[0]:
-        axes.legend(loc=legend, frameon=False, fontsize=9)
+    if legend and (labels := axes.get_legend_handles_labels()[1]):
+        from matplotlib.transforms import offset_copy
+
+        below = offset_copy(axes.transAxes, axes.figure.figure, y=-34, units="points")
+        letters_per_row = _LETTERS_PER_INCH * axes.bbox.width / axes.figure.dpi
+        columns = max(int(letters_per_row / (max(map(len, labels)) + _LETTERS_PER_KEY)), 1)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+        axes.legend(ncols=columns, frameon=False, fontsize=9, columnspacing=1.2, **place)
 
 
 def _number_short_log_axis(axis: Any) -> None:
@@ -86,10 +100,3 @@ def draw_tail(
         points = np.unique(values[-np.geomspace(first, len(values), _POINTS_PER_CURVE).astype(int)])
         shares = (len(values) - np.searchsorted(values, points)) / len(sample)
         axes.loglog(points, shares, label=label, drawstyle="steps-pre", **look)
-
-
-def to_png(figure: Any, dots_per_inch: int = 150) -> bytes:
-    """The picture."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dots_per_inch, metadata={"Software": None})
-    return buffer.getvalue()

@@ -1,53 +1,211 @@
 """An analysis in plain words. Each finding is a headline, and the numbers behind it."""
 
-from typing import TYPE_CHECKING
+import math
+from typing import NamedTuple
 
 import numpy as np
 
+from dcmrank._analysis.ladder import rung_names, rung_titles
+from dcmrank._analysis.outliers import EXPLAINED, NOT_SIGNIFICANT, SIGNIFICANT, Outlier
+from dcmrank._analysis.result import Analysis
+from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import counted, printable
-from dcmrank._null.result import LEVEL
+from dcmrank._null.groups import GroupTest
+from dcmrank._null.result import LEVEL, NullTest
 from dcmrank._statistics.tail_fit import TailFit
-
-if TYPE_CHECKING:
-    from dcmrank._report.analysis import Analysis
 
 # KS distances up to which degrees explain the distribution well, and in part.
 _WELL, _IN_PART = 0.05, 0.15
+# A rank within this factor of its expectation is as good as explained, however significant.
+_SMALL_EFFECT = 1.1
+_SMALL_SHIFT = 0.05  # W1, as a share of the mean rank
+_GIANT_HUB = 0.02  # of all rank
 # An interval for an exponent that spans more than this factor settles nothing.
 _WIDEST_TELLING = 2.0
 _HEADLINES = {
     "well": "Degrees explain the distribution of ranks well.",
     "in part": "Degrees explain the distribution of ranks only in part.",
     "not": "Degrees do not explain the distribution of ranks.",
-    "cannot tell": "The network is too small to tell how well degrees explain its ranks.",
+    "cannot tell": "Random graphs like this one vary too much to tell how well degrees explain it.",
 }
+GROUP_HEADINGS = ("group", "nodes", "share", "expected", "ratio", "q")
 
 Finding = tuple[str, str]
 
 
-def all_findings(analysis: "Analysis") -> list[Finding]:
-    """The distribution, the tails, and the outliers on both sides."""
+class Section(NamedTuple):
+    """The outliers of one side and status, under a heading."""
+
+    heading: str
+    status: str
+    outliers: list[Outlier]
+
+
+def sentences(analysis: Analysis) -> list[str]:
+    """The first four keep their places, since programs read them by position."""
+    found = [
+        *on_distribution(analysis),
+        _outliers(analysis.null, True),
+        _outliers(analysis.null, False),
+        on_ladder(analysis),
+        *on_groups(analysis.groups),
+    ]
+    return [f"{headline} {detail}".strip() for headline, detail in found]
+
+
+def percent(share: float) -> str:
+    """A share of the ranking explained."""
+    return (
+        "undefined" if math.isnan(share) else "below 0%" if share < -0.005 else f"{abs(share):.0%}"
+    )
+
+
+def titles(analysis: Analysis) -> list[str]:
+    """What each rung's random graphs keep."""
+    given = analysis._parameters
+    nulls = [rung.null for rung in analysis.ladder]
+    return rung_titles(nulls, given.get("directed", True), given["weighted"])
+
+
+def names(analysis: Analysis) -> list[str]:
+    """A word or two for each rung."""
+    return rung_names([rung.null for rung in analysis.ladder])
+
+
+def on_ladder(analysis: Analysis) -> Finding:
+    """The shares explained."""
+    first, top = analysis.ladder[0], analysis.ladder[-1]
+    if math.isnan(first.explained):
+        return "There is no spread of ranks to explain.", ""
+    share = percent(first.explained) if first.explained > 0 else "none"
+    headline = f"Degrees explain {share} of the ranking"
+    if top is not first:
+        headline += f"; with {_listed(names(analysis)[1:])}, {percent(top.explained)}"
+    detail = f"For a random graph itself the share is {percent(top.explained_by_chance)}."
+    if min(first.explained, top.explained) < 0:
+        detail += " Below 0%, the null's mean ranks predict worse than one rank for all nodes."
+    if _all_effects_are_small(top):
+        low, high = top.ratio.min(), top.ratio.max()
+        detail += f" Every rank is {low:.2f} to {high:.2f} times the expected one."
+    return f"{headline}.", detail
+
+
+def on_distribution(analysis: Analysis) -> list[Finding]:
+    """The whole distribution, and the tails."""
     distances = (
         f"The observed distribution and the one that degrees predict differ by at most "
         f"{100 * analysis.ks:.1f} percentage points (KS {analysis.ks:.3f}, W1 {analysis.w1:.3g}); "
         f"a random graph with these degrees differs by {100 * analysis.null_ks:.1f}."
     )
+    if analysis.ks > _WELL and _gap_is_small(analysis):
+        distances += " But ranks lie so close together that hardly any is off by more than 10%."
     tails = _tails(analysis.rank_tail, analysis.in_degree_tail)
+    return [(_HEADLINES[verdict(analysis)], distances), tails]
+
+
+def verdict(analysis: Analysis) -> str:
+    """How well degrees explain the distribution, given chance and the size of the effects."""
+    null = analysis.null
+    if analysis.ks <= _WELL or _gap_is_small(analysis):
+        return "well"
+    # Where a giant hub sways every rank, one random graph says little about the next.
+    no_node_differs = null.p_values == "sharp" and min(null.q_high.min(), null.q_low.min()) > LEVEL
+    swayed = no_node_differs and null.expected.max() > _GIANT_HUB * null.expected.sum()
+    if swayed or analysis.ks <= max(2 * analysis.null_ks, 1 / np.sqrt(len(null.ratio))):
+        return "well" if analysis.ks <= 2 * _WELL else "cannot tell"
+    return "in part" if analysis.ks <= _IN_PART else "not"
+
+
+def on_groups(groups: GroupTest | None) -> list[Finding]:
+    """Which groups hold more or less rank than the rung below them explains."""
+    if groups is None:
+        return []
+    differing = int(np.sum(np.minimum(groups.q_high, groups.q_low) <= LEVEL))
+    headline = "No group is shown to hold"
+    if differing:
+        headline = (
+            f"Of {counted(len(groups.groups), 'group')}, {counted(differing, 'holds', 'hold')}"
+        )
+    row = group_rows(groups, 1)[0]
     return [
-        (_HEADLINES[verdict(analysis)], distances),
-        tails,
-        _outliers(analysis, True),
-        _outliers(analysis, False),
+        (
+            f"{headline} more or less rank than expected.",
+            f"The furthest out, group {printable(row[0], 60)}, holds {row[2]} of all rank "
+            f"against {row[3]}.",
+        )
     ]
 
 
-def verdict(analysis: "Analysis") -> str:
-    """How well degrees explain the distribution, allowing for what chance gives at this size."""
-    if analysis.ks <= _WELL:
-        return "well"
-    if analysis.ks <= max(2 * analysis.null_ks, 1 / np.sqrt(len(analysis.ranking))):
-        return "well" if analysis.ks <= 2 * _WELL else "cannot tell"
-    return "in part" if analysis.ks <= _IN_PART else "not"
+def group_rows(groups: GroupTest, count: int) -> list[list[str]]:
+    """The `GROUP_HEADINGS` of the groups that are furthest out."""
+    q = np.minimum(groups.q_high, groups.q_low)
+    z = np.abs(groups.observed - groups.expected) / np.maximum(groups.sd, 1e-12)
+    labels = groups.to_table()["group"].to_pylist()
+    return [
+        [
+            printable(labels[at]),
+            f"{groups.sizes[at]:,}",
+            f"{groups.observed[at]:.3g}",
+            f"{groups.expected[at]:.3g} \u00b1 {groups.sd[at]:.1g}",
+            ratio_text(groups.ratio[at]),
+            f"{q[at]:.2g}",
+        ]
+        for at in np.lexsort([-z, q])[:count].tolist()
+    ]
+
+
+def sections(analysis: Analysis) -> list[Section]:
+    """The over-ranked, and then the under-ranked. A side's first section is there even if empty."""
+    first, top, parts = analysis.ladder[0], analysis.ladder[-1], []
+    for high, word in ((True, "high"), (False, "low")):
+        found = (top.q_high if high else top.q_low) <= LEVEL
+        start = f"Ranked too {word}" if top is first else f"Still ranked too {word}"
+        count = counted(int(found.sum()), "node") if found.any() else "no node"
+        confirmed = f"{start}: {count} at a false discovery rate of {LEVEL:.0%}"
+        if found.any() and (furthest := np.abs(top.ratio[found] - 1).max()) < _SMALL_EFFECT - 1:
+            confirmed += f", but none by more than {math.ceil(100 * furthest)}%"
+        headings = {
+            SIGNIFICANT: confirmed,
+            NOT_SIGNIFICANT: f"The {word}est ratios that are not significant",
+            EXPLAINED: f"Too {word} for degrees alone, but explained by a further rung",
+        }
+        for status, heading in headings.items():
+            outliers = [
+                one for one in analysis.outliers if (one.high, one.status) == (high, status)
+            ]
+            if outliers or status == SIGNIFICANT:
+                parts.append(Section(heading, status, outliers))
+    return parts
+
+
+def marked_reason(outlier: Outlier) -> str:
+    """Its reason, for a place where no heading gives its status."""
+    return outlier.reason + " (not significant)" * (outlier.status == NOT_SIGNIFICANT)
+
+
+def ratio_text(ratio: float) -> str:
+    """Observed over expected, in about three digits."""
+    if 0 < ratio < 0.01:
+        return f"{ratio:.1g}"
+    return f"{ratio:,.{2 if ratio < 10 else 1 if ratio < 100 else 0}f}"
+
+
+def _gap_is_small(analysis: Analysis) -> bool:
+    """Whether the two distributions are close on the scale of ranks, whatever their KS distance."""
+    shift = analysis.w1 / analysis.null.observed.mean()
+    return bool(shift <= _SMALL_SHIFT) and _all_effects_are_small(analysis.null)
+
+
+def _all_effects_are_small(test: NullTest) -> bool:
+    """Whether nearly all ranks that can differ from their expectation are close to it."""
+    ratios = test.ratio[test.lower < test.upper]
+    return bool(
+        np.sum((ratios > _SMALL_EFFECT) | (ratios < 1 / _SMALL_EFFECT)) <= len(ratios) // 100
+    )
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
 def _tails(rank: TailFit | None, degree: TailFit | None) -> Finding:
@@ -55,7 +213,8 @@ def _tails(rank: TailFit | None, degree: TailFit | None) -> Finding:
         if fit is None:
             return f"{name} has too little tail for an estimate"
         low, high = fit.interval
-        return f"{name} has exponent {fit.exponent:.2f} ({low:.2f} to {high:.2f})"
+        interval = f"{low:.2f} to {high:.2f}" if math.isfinite(high) else f"at least {low:.2f}"
+        return f"{name} has exponent {fit.exponent:.2f} ({interval})"
 
     detail = f"{spelled('Rank', rank)}, and {spelled('in-degree', degree)}."
     if not rank and not degree:
@@ -68,8 +227,8 @@ def _tails(rank: TailFit | None, degree: TailFit | None) -> Finding:
     return "The data cannot tell whether rank and in-degree have the same tail exponent.", detail
 
 
-def _outliers(analysis: "Analysis", high: bool) -> Finding:
-    null, side = analysis.null, "higher" if high else "lower"
+def _outliers(null: NullTest, high: bool) -> Finding:
+    side = "higher" if high else "lower"
     count = int(np.sum((null.q_high if high else null.q_low) <= LEVEL))
     open_cases = int(np.sum(null.unresolved & ((null.p_high < null.p_low) == high)))
     detail = f"The false discovery rate is {LEVEL:.0%}."
@@ -87,9 +246,10 @@ def _outliers(analysis: "Analysis", high: bool) -> Finding:
     else:
         headline = f"No node is shown to rank {side} than degrees explain."
     if named := null.overranked(3) if high else null.underranked(3):
+        labels = distinct_short_labels((label for label, _ in named), 60)
         listed = ", ".join(
-            f"{printable(label, 60)} ({ratio:,.{2 if ratio < 100 else 0}f})"
-            for label, ratio in named
+            f"{label} ({ratio_text(ratio)})"
+            for label, (_, ratio) in zip(labels, named, strict=True)
         )
         detail += f" Furthest out, with observed over expected: {listed}."
     return headline, detail

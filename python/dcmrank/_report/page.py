@@ -1,57 +1,131 @@
 """The report as one HTML page."""
 
-import base64
-import io
-import warnings
+import html
+import json
+import math
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from dcmrank import __version__
+from dcmrank._analysis.result import Analysis
+from dcmrank._base.checks import Integers
+from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import printable
-from dcmrank._report import figures, findings
+from dcmrank._figures.analysis import both_distributions
+from dcmrank._graphs.values import missing, plain_values
+from dcmrank._null.result import LEVEL
+from dcmrank._plots import pictures
+from dcmrank._ranking.result import highest
+from dcmrank._report import findings, tables
 
-if TYPE_CHECKING:
-    from dcmrank._report.analysis import Analysis
+_SHOWN_AT_ONCE = {"significant": 10, "not significant": 3, "explained": 3}
+_MOST_GROUPS, _MOST_ATTRIBUTES, _MEMBERS_NAMED = 50, 12, 4
+_LONGEST_LABEL, _LONGEST_VALUE, _LABEL_IN_FINDING = 200, 60, 70
+# The table of nodes takes as many as fit in this many bytes.
+_TABLE_BYTES, _MOST_ROWS = 550_000, 10_000
 
-_ROWS = 50
-_LONGEST_LABEL = 200
 
-
-def render(analysis: "Analysis", distribution_png: bytes) -> str:
+def render(analysis: Analysis, distribution_png: bytes | None = None) -> str:
     """Every value is escaped, so a label is only ever text."""
     import jinja2
 
+    def asset(name: str) -> str:
+        return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+        loader=jinja2.FunctionLoader(asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
     )
-    environment.filters["label"] = lambda label: printable(label, _LONGEST_LABEL)
-    environment.filters["number"] = lambda x: f"{x:,}" if isinstance(x, int) else f"{x:.4g}"
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {
+        "label": lambda label, most=_LONGEST_LABEL: printable(label, most),
+        "short_labels": lambda labels: distinct_short_labels(labels, _LABEL_IN_FINDING),
+        "number": lambda x: f"{x:,}" if isinstance(x, int) else f"{x:.4g}",
+        "percent": findings.percent,
+        "ratio": findings.ratio_text,
+        "findings": lambda q: f"{np.sum(q <= LEVEL):,}",
+    }
+    picture = distribution_png or pictures.render(both_distributions(analysis), "png")
+    return environment.get_template("page.html").render(
         analysis=analysis,
         n_edges=int(analysis._degrees[0].sum()),
         parameters=analysis._parameters,
-        findings=findings.all_findings(analysis),
-        tables=analysis._tables(_ROWS),
-        distribution=_inline("png", distribution_png),
-        outliers=_inline("svg+xml", _to_svg(figures.outliers(analysis))),
+        words=findings,
+        shown_at_once=_SHOWN_AT_ONCE,
+        members_named=_MEMBERS_NAMED,
+        group_rows=analysis.groups and findings.group_rows(analysis.groups, _MOST_GROUPS),
+        table=_node_table(analysis),
+        distribution=pictures.data_address(picture, "png"),
+        nodes_figure=pictures.data_address(pictures.render(analysis.plot().figure, "svg"), "svg"),
         version=__version__,
     )
 
 
-def _inline(kind: str, image: bytes) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+def framed(analysis: Analysis) -> str:
+    """The page in a frame, which keeps its style and script apart from a notebook's."""
+    return (
+        '<iframe title="dcmrank report" sandbox="allow-scripts" '
+        f'style="width:100%;height:720px;border:0" srcdoc="{html.escape(render(analysis))}">'
+        "</iframe>"
+    )
 
 
-def _to_svg(figure: Any) -> bytes:
-    """The browser draws the text, since it has fonts for every script."""
-    import matplotlib
+def _node_table(analysis: Analysis) -> dict[str, Any]:
+    """The headings and rows from which the page's script builds the table."""
+    top, nodes, own = analysis.ladder[-1], _by_interest(analysis), tables.node_columns(analysis)
+    reasons = tables.node_reasons(analysis)[nodes]
+    first, *further = findings.names(analysis)
+    columns = [
+        ("Node", np.array(distinct_short_labels(top.labels[nodes], _LONGEST_LABEL), object)),
+        ("Why", np.array([why and printable(why, _LONGEST_LABEL) for why in reasons], object)),
+        ("PageRank", own["pagerank"][nodes]),
+        ("In", own["in_degree"][nodes]),
+        ("Out", own["out_degree"][nodes]),
+        ("Rank", top.observed[nodes]),
+        *(
+            (f"Ratio: {name}", rung.ratio[nodes])
+            for name, rung in zip(
+                [first, *(f"+ {x}" for x in further)], analysis.ladder, strict=True
+            )
+        ),
+        ("q high", top.q_high[nodes]),
+        ("q low", top.q_low[nodes]),
+    ]
+    cells = [[_rounded(value) for value in column.tolist()] for _, column in columns]
+    headings = [heading for heading, _ in columns]
+    first_attribute = len(headings)
+    attributes = {} if analysis.graph is None else analysis.graph.attributes
+    for name, values in list(attributes.items())[:_MOST_ATTRIBUTES]:
+        headings.append(printable(name, _LONGEST_VALUE))
+        pairs = zip(plain_values(values[nodes]), missing(values[nodes]), strict=True)
+        cells.append([None if absent else _attribute(value) for value, absent in pairs])
+    rows = list(zip(*cells, strict=True))
+    sizes = np.cumsum([len(json.dumps(row, separators=(",", ":"))) for row in rows])
+    rows = rows[: np.searchsorted(sizes, _TABLE_BYTES) + 1]
+    return {"headings": headings, "first_attribute": first_attribute, "rows": rows}
 
-    buffer = io.BytesIO()
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dcmrank"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
-    return buffer.getvalue()
+
+def _by_interest(analysis: Analysis) -> Integers:
+    """The named outliers, and then in turn the next by PageRank, by high ratio and by low ratio."""
+    ratio = analysis.ladder[-1].ratio
+    orders = [highest(values, _MOST_ROWS) for values in (analysis.ranking.scores, ratio, -ratio)]
+    named = [outlier.nodes[:_MEMBERS_NAMED] for outlier in analysis.outliers]
+    nodes = np.concatenate([*named, np.transpose(orders).ravel()])
+    return nodes[np.sort(np.unique(nodes, return_index=True)[1])[:_MOST_ROWS]]
+
+
+def _rounded(value: Any) -> Any:
+    if not isinstance(value, float):
+        return value
+    return 1 if value == 1 else float(f"{value:.3g}") if math.isfinite(value) else 1e308
+
+
+def _attribute(value: object) -> object:
+    """A number that a script holds exactly, or else text."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 2**53:
+        return value
+    return printable(value, _LONGEST_VALUE)

@@ -1,8 +1,6 @@
 """Saves the studies and the limit law, and shows them in a notebook."""
 
-import base64
-import html
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +11,13 @@ from dcmrank._base.output import PathLike, replacing, to_json
 from dcmrank._figures import theory as figures
 from dcmrank._files.results import write_folder
 from dcmrank._limit.law import LimitLaw
+from dcmrank._plots.pictures import FORMATS, Table, notebook_html, render
 from dcmrank._studies.common import RANK_COLUMNS
 from dcmrank._studies.coupling import CouplingStudy
 from dcmrank._studies.experiment import Experiment
 from dcmrank._studies.tail import TailStudy
 
 Study = Experiment | CouplingStudy | TailStudy
-Table = tuple[list[str], list[list[object]]]
 
 # For each study, its figures without their ending, and its other files.
 _FILES = {
@@ -28,32 +26,31 @@ _FILES = {
     "tail": (("tail",), ("tail.csv", "summary.json")),
 }
 _LEVELS = (0.01, 0.1, 0.5, 0.9, 0.99)
-_DOTS_IN_NOTEBOOK = 90
 
 
 def file_names(study: str, figure_format: str) -> list[str]:
     """What `save` writes for the study of this name."""
     pictures, others = _FILES[study]
-    ending = as_choice(figure_format, "figure_format", figures.FORMATS)
+    ending = as_choice(figure_format, "figure_format", FORMATS)
     return [*(f"{name}.{ending}" for name in pictures), *others]
 
 
 def save(study: Study, folder: PathLike, figure_format: str) -> list[Path]:
     """Writes the figures, the tables and the summary, or none of them."""
     names = file_names(study._parameters["study"], figure_format)
-    pictures = [figures.render(one, figure_format) for one in figures.separate_figures(study)]
+    pictures = [render(one, figure_format) for one in figures.separate_figures(study)]
     contents = [*pictures, *_data(study), to_json(study.to_dict())]
     return write_folder(folder, dict(zip(names, contents, strict=True)))
 
 
 def is_figure_file(path: Path) -> bool:
     """Whether the name is that of a picture, and not of a folder."""
-    return path.suffix[1:].lower() in figures.FORMATS
+    return path.suffix[1:].lower() in FORMATS
 
 
 def save_figure(result: Study | LimitLaw, path: Path) -> None:
     """All panels of a result in one file, in the format of its name."""
-    picture = figures.render(figures.whole_figure(result), path.suffix[1:].lower())
+    picture = render(figures.whole_figure(result), path.suffix[1:].lower())
     with replacing(path) as scratch:
         scratch.write_bytes(picture)
 
@@ -61,12 +58,14 @@ def save_figure(result: Study | LimitLaw, path: Path) -> None:
 def law_html(law: LimitLaw) -> str:
     """The quantiles and the picture."""
     quantiles = law.ppf(_LEVELS).tolist()
-    return _html(law, [(["p", *map(str, _LEVELS)], [["quantile", *quantiles]])])
+    return notebook_html(
+        law, [(["p", *map(str, _LEVELS)], [["quantile", *quantiles]])], figures.whole_figure(law)
+    )
 
 
 def study_html(study: Study) -> str:
     """The main numbers and the picture."""
-    return _html(study, tables(study))
+    return notebook_html(study, tables(study), figures.whole_figure(study))
 
 
 def tables(study: Study) -> list[Table]:
@@ -140,19 +139,3 @@ def _data(study: Study) -> list[Any]:
     else:
         columns = [study._columns()]
     return [pa.table(one) for one in columns]
-
-
-def _html(result: Study | LimitLaw, shown: Sequence[Table]) -> str:
-    def row(tag: str, cells: Iterable[object]) -> str:
-        texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
-        return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
-
-    picture = figures.render(figures.whole_figure(result), "png", _DOTS_IN_NOTEBOOK)
-    caption = html.escape(repr(result).strip("<>"))
-    parts = [
-        f"<table>{row('th', headings)}{''.join(row('td', cells) for cells in rows)}</table>"
-        for headings, rows in shown
-    ]
-    source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
-    image = f'<img src="{source}" alt="{caption}" style="max-width: 100%">'
-    return f"<div><p>{caption}</p>{''.join(parts)}{image}</div>"

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import posixpath
+import shutil
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,43 +27,70 @@ _LARGEST_HEADER = 1 << 26
 _WAY_OUT = "name another file, or delete this one to start afresh"
 
 
-class Checkpoint:
-    """A file that belongs to one run, which `parameters` identify."""
+class StoredRun(NamedTuple):
+    """What a checkpoint holds of one run."""
 
-    def __init__(self, path: PathLike, parameters: Mapping[str, object]) -> None:
-        self.path = as_path(path, "checkpoint")
+    parameters: dict[str, Any]
+    arrays: set[str]
+
+
+class Checkpoint:
+    """A file that belongs to one run, which `parameters` identify.
+
+    A call that makes several runs in turn keeps the later ones in the same file, each under the
+    name of its `stage`: in the header's "stages", and in a folder of the archive.
+    """
+
+    def __init__(self, path: PathLike, parameters: Mapping[str, object], stage: str = "") -> None:
+        self.path, self.stage = as_path(path, "checkpoint"), stage
         self.parameters: dict[str, Any] = json.loads(to_json(parameters))
         check_writable([self.path])
 
     def save(self, state: Arrays, batches_done: int) -> None:
         """Replace the file, whole or not at all."""
-        header = {
-            "format": FORMAT,
-            "version": VERSION,
+        record = {
             "parameters": self.parameters,
             "fingerprint": _fingerprint(self.parameters),
             "batches_done": batches_done,
         }
         with replacing(self.path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            if self.stage:
+                header = self._copy_other_stages(archive)
+                header.setdefault("stages", {})[self.stage] = record
+            else:
+                header = {"format": FORMAT, "version": VERSION, **record}
             archive.writestr(_HEADER, to_json(header))
             for name, array in state.items():
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                with archive.open(_member(self.stage, name), "w", force_zip64=True) as member:
                     np.save(member, array, allow_pickle=False)
 
     def restore(self, state: Arrays, n_batches: int) -> int:
-        """Fill `state` from the file, if there is one, and return the number of batches done."""
+        """Fill `state` from the file, if it has this run, and return the number of batches done."""
         if not self.path.exists():
             return 0
         with _opened(self.path) as (archive, header):
-            self._require_same_run(header["parameters"])
+            if (record := _record(header, self.stage)) is None:
+                return 0
+            self._require_same_run(record["parameters"])
             for name, array in state.items():
-                with archive.open(f"{name}.npy") as member:
+                with archive.open(_member(self.stage, name)) as member:
                     stored = np.lib.format.read_array(member, allow_pickle=False)
                     # The archive's checksum is tested only when a member is read to its end.
                     if member.read(1) or stored.shape != array.shape:
                         raise ValueError(f"{name} has the wrong size")
                 np.copyto(array, stored, casting="equiv")
-            return range(n_batches + 1).index(header["batches_done"])
+            return range(n_batches + 1).index(record["batches_done"])
+
+    def _copy_other_stages(self, archive: zipfile.ZipFile) -> dict[str, Any]:
+        """Returns the header of the file as it is."""
+        with _opened(self.path) as (_, header):
+            pass
+        with zipfile.ZipFile(self.path) as stored:
+            for name in stored.namelist():
+                if name != _HEADER and posixpath.dirname(name) != self.stage:
+                    with stored.open(name) as old, archive.open(name, "w", force_zip64=True) as new:
+                        shutil.copyfileobj(old, new, 1 << 22)
+        return header
 
     def _require_same_run(self, stored: dict[str, Any]) -> None:
         for name in {**self.parameters, **stored}:
@@ -74,11 +103,22 @@ class Checkpoint:
                 )
 
 
+def stored_run(checkpoint: PathLike | None, stage: str = "") -> StoredRun | None:
+    """The run that a checkpoint holds, if there is one."""
+    if checkpoint is None or not (path := as_path(checkpoint, "checkpoint")).is_file():
+        return None
+    with _opened(path) as (archive, header):
+        if (record := _record(header, stage)) is None:
+            return None
+        members = (PurePosixPath(name) for name in archive.namelist())
+        arrays = {member.stem for member in members if member.parent.name == stage}
+        return StoredRun(record["parameters"], arrays)
+
+
 def resume_seed(seed: Seed, checkpoint: PathLike | None) -> int:
     """The seed of a run. Where none is given, a checkpoint that exists supplies its own."""
-    if seed is None and checkpoint is not None and as_path(checkpoint, "checkpoint").is_file():
-        with _opened(as_path(checkpoint, "checkpoint")) as (_, header):
-            return resolve_seed(header["parameters"]["seed"])
+    if seed is None and (stored := stored_run(checkpoint)):
+        seed = stored.parameters.get("seed")
     return resolve_seed(seed)
 
 
@@ -89,6 +129,14 @@ def digest(*arrays: NDArray[Any]) -> str:
         hasher.update(f"{array.dtype.name}{array.shape}".encode())
         hasher.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
     return hasher.hexdigest()
+
+
+def _member(stage: str, name: str) -> str:
+    return posixpath.join(stage, f"{name}.npy")
+
+
+def _record(header: dict[str, Any], stage: str) -> dict[str, Any] | None:
+    return header.get("stages", {}).get(stage) if stage else header
 
 
 def _fingerprint(parameters: dict[str, Any]) -> str:
@@ -108,8 +156,9 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
                     f"the checkpoint {path} has format version {shown(header['version'])}, and "
                     f"this dcmrank reads version {VERSION}; upgrade dcmrank"
                 )
-            if header["fingerprint"] != _fingerprint(header["parameters"]):
-                raise ValueError("its parameters do not match their fingerprint")
+            for record in (header, *header.get("stages", {}).values()):
+                if record["fingerprint"] != _fingerprint(record["parameters"]):
+                    raise ValueError("its parameters do not match their fingerprint")
             yield archive, header
     except DcmrankError:
         raise

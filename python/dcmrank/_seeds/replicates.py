@@ -9,8 +9,8 @@ from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
 from dcmrank._base.seeds import stream_key
 from dcmrank._graphs.graph import Graph
+from dcmrank._runs.batches import Replicates, Runner
 from dcmrank._runs.checkpoint import Arrays
-from dcmrank._runs.runner import Replicates, Runner
 from dcmrank._seeds.bins import SeedBins
 
 TOLERANCE = 1e-5

@@ -121,7 +121,7 @@ class SeedTest:
         columns = {name: getattr(self, name) for name in _COLUMNS}
         return pa.table({"label": self._labels.to_arrow(), **columns})
 
-    def to_dict(self, count: int = 10) -> dict[str, object]:
+    def to_dict(self, count: int = 10) -> dict[str, Any]:
         """A summary in plain values.
 
         Parameters
@@ -159,7 +159,9 @@ class SeedTest:
         axes: Axes = presenter("_figures.candidates").draw(self, ax)
         return axes
 
-    def save(self, folder: PathLike, *, raw_labels: bool = False) -> list[Path]:
+    def save(
+        self, folder: PathLike, *, raw_labels: bool = False, figure_format: str = "png"
+    ) -> list[Path]:
         """Write summary.json, nodes.csv with the smallest p-values first, and candidates.png.
 
         Parameters
@@ -168,6 +170,8 @@ class SeedTest:
             It is made if it is missing.
         raw_labels
             Whether to leave out the apostrophe before labels that a spreadsheet would run.
+        figure_format
+            "png", "pdf" or "svg".
 
         Returns
         -------
@@ -178,8 +182,10 @@ class SeedTest:
         OutputError
             If they cannot all be written. None is then changed.
         """
-        paths: list[Path] = presenter("_report.propagation").save(self, folder, raw_labels)
-        return paths
+        return list(presenter("_report.propagation").save(self, folder, raw_labels, figure_format))
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.propagation").seeds_html(self))
 
     def __repr__(self) -> str:
         sets = f"all {self.replicates:,}" if self.exact else f"{self.replicates:,} random"

@@ -13,8 +13,8 @@ from dcmrank._base.words import counted, listed
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._ranking.problem import RankProblem
+from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import digest, resume_seed
-from dcmrank._runs.runner import Runner
 from dcmrank._seeds.bins import SeedBins, degree_bins
 from dcmrank._seeds.given import FoundSeeds, Seeds, find_seeds
 from dcmrank._seeds.replicates import Plan

@@ -15,7 +15,7 @@ from dcmrank import _core
 from dcmrank._base.seeds import stream_key
 from dcmrank._limit.sampling import MOST_GENERATIONS
 from dcmrank._models.model import Model
-from dcmrank._runs.runner import Runner
+from dcmrank._runs.batches import Runner
 from dcmrank._studies.common import RANK_COLUMNS, Case, root_ranks, sample_cases
 
 _MOST_GRAPHS = 1000

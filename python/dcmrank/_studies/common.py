@@ -15,8 +15,8 @@ from dcmrank._base.words import shown
 from dcmrank._generate.coupling import room_for_tree
 from dcmrank._models.model import Model
 from dcmrank._models.zeta_poisson import ZetaPoisson
+from dcmrank._runs.batches import Kernel, Runner
 from dcmrank._runs.checkpoint import Arrays
-from dcmrank._runs.runner import Kernel, Runner
 
 PAPER = {"alpha": 1.5, "beta": 2.5, "mean": 2.0, "damping": 0.3}
 RANK_COLUMNS = ("converged", "truncated", "tree", "tau")

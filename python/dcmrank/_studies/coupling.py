@@ -17,8 +17,8 @@ from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._files.results import summary_header
 from dcmrank._models.model import Model
+from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays, resume_seed
-from dcmrank._runs.runner import Runner
 from dcmrank._studies.approximation import TreeApproximation, affordable_graphs, tree_approximation
 from dcmrank._studies.common import Case, as_model, as_sizes, sample_cases
 

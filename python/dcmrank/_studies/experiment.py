@@ -21,8 +21,8 @@ from dcmrank._limit.law import limit_law
 from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
 from dcmrank._models.model import Model
 from dcmrank._ranking.matrix import as_tolerance
+from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import resume_seed
-from dcmrank._runs.runner import Runner
 from dcmrank._statistics.distances import ks_distance, sorted_mse, wasserstein_distance
 from dcmrank._studies.common import RANK_COLUMNS, Case, as_model, as_sizes, root_ranks, sample_cases
 

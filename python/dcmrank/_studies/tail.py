@@ -18,8 +18,8 @@ from dcmrank._generate.configuration import configuration_graph
 from dcmrank._limit.law import limit_law
 from dcmrank._models.model import Model
 from dcmrank._ranking.rank import rank
+from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays, resume_seed
-from dcmrank._runs.runner import Runner
 from dcmrank._studies.common import as_model, as_sizes
 
 if TYPE_CHECKING:

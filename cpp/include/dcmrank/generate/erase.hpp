@@ -12,7 +12,8 @@ struct Erased {
   EdgeIndex parallel_edges = 0;  // beyond the first of each bundle
 };
 
-// Drops loops, and merges parallel edges into the first, which gets the sum of their weights.
-Erased erase_loops_and_parallels(Graph graph, Team& team);
+// Drops loops unless they are kept as they are, and merges parallel edges into the first, which
+// gets the sum of their weights.
+Erased erase_loops_and_parallels(Graph graph, Team& team, bool keep_loops = false);
 
 }  // namespace dcmrank

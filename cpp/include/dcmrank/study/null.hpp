@@ -5,8 +5,7 @@
 
 #include <span>
 
-#include "dcmrank/generate/configuration.hpp"
-#include "dcmrank/study/replicates.hpp"
+#include "dcmrank/study/ranked_replicate.hpp"
 
 namespace dcmrank {
 
@@ -19,6 +18,7 @@ struct NodeClasses {
   std::span<const double> upper;
 
   [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
+  [[nodiscard]] std::int64_t member(std::size_t c) const { return nodes[starts[c]]; }
 };
 
 struct NullTally {
@@ -29,17 +29,21 @@ struct NullTally {
   // A row for each replicate, with an entry for each class: the mean rank, and one member's rank.
   Buffer<double> means;
   Buffer<double> examples;
+  // The TailEvidence: a row for each kept replicate with an entry a place, and the pools of flows.
+  Buffer<float> ranks = {};
+  Buffer<std::int64_t> flows = {};
 };
 
-struct ResamplingPlan {
-  GraphPlan graph;
-  std::span<const double> damping;  // one entry, or one a node
-  double tol;
+// What sharp p-values need beside the counts; by default, nothing.
+struct TailEvidence {
+  std::size_t kept_replicates = 0;  // so many of the run's first replicates leave all their ranks
+  std::size_t n_pools = 0;
+  std::span<const std::int16_t> pool_of_slot = {};  // as for add_flows
 };
 
 // Each replicate is a graph, and the leaking PageRank on it.
-NullTally tally_graphs(const SequenceView& sequence, const ResamplingPlan& plan,
-                       const NodeClasses& classes, const Batch& batch, Team& team);
+NullTally tally_graphs(const ResamplingPlan& plan, const NodeClasses& classes,
+                       const TailEvidence& evidence, const Batch& batch, Team& team);
 
 // Each replicate draws Q + X_1 + ... + X_N for up to `most_draws` members of each class. The size
 // of the pool of X is a power of two.

@@ -43,6 +43,8 @@ class Runner:
     executor: Any = None
     checkpoint: PathLike | None = None
     report: Report | None = None
+    stage: str = ""
+    """Names a later run of the same call, which shares the checkpoint file of the first."""
 
     def replicates(
         self, work: Replicates, fold: Fold, state: Arrays, identity: Mapping[str, object] | None
@@ -73,7 +75,7 @@ class Runner:
         """
         threads, checkpoint = resolve_threads(self.threads), None
         if self.checkpoint is not None and identity is not None:
-            checkpoint = Checkpoint(self.checkpoint, identity)
+            checkpoint = Checkpoint(self.checkpoint, identity, self.stage)
         done = checkpoint.restore(state, n_batches) if checkpoint else 0
         if self.executor is None:
             results = _local_results(work, shared, range(done, n_batches), threads, self.report)

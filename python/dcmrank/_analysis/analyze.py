@@ -1,0 +1,188 @@
+"""How much of a network's ranking do its degrees explain, and what explains the rest?"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dcmrank._analysis.ladder import choose_rungs, default_replicates, rung_keys
+from dcmrank._analysis.outliers import find_outliers
+from dcmrank._analysis.result import Analysis
+from dcmrank._base.errors import InputError, warn_once_each
+from dcmrank._base.output import PathLike
+from dcmrank._base.progress import Progress, portion, tracking
+from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._explain.rings import rings_of
+from dcmrank._generate.kinds import MULTIGRAPH
+from dcmrank._generate.null import Null, as_null
+from dcmrank._generate.random_graphs import compare, doubt_about_direction, simplified
+from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.values import PerNode
+from dcmrank._limit.law import limit_law
+from dcmrank._models.assumptions import check_assumptions
+from dcmrank._null.groups import GroupTest, run_group_test
+from dcmrank._null.node_test import TREE, Settings, run_null_test, tested_problem
+from dcmrank._null.result import NullTest
+from dcmrank._ranking.problem import RankProblem
+from dcmrank._runs.batches import Runner
+from dcmrank._runs.checkpoint import resume_seed, stored_run
+from dcmrank._statistics.distances import ks_distance, wasserstein_distance
+from dcmrank._statistics.tail_fit import TailFit, fit_tail
+
+_LIMIT_SAMPLES = 1 << 19
+_SHARE_OF_TIME_FOR_REPLICATES = 0.9
+
+
+def analyze(
+    graph: Any,
+    replicates: int | None = None,
+    *,
+    kind: str | None = None,
+    damping: Any = 0.85,
+    personalization: Any = None,
+    rounds: int | None = None,
+    name: str = "the network",
+    seed: Seed = None,
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = None,
+    time: str | PerNode | None = None,
+    groups: str | PerNode | None = None,
+    null: Null | None = None,
+    p_values: str | None = None,
+) -> Analysis:
+    """Say how much of a ranking degrees explain, what explains the rest, and what defies it all.
+
+    It climbs a ladder of null models. The first keeps degrees. Further rungs keep loops, mutual
+    links and weights where the network has clearly more of them than chance gives, and time and
+    groups where they are given. By default it takes from a second to about a minute.
+
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes.
+    replicates
+        The random graphs of each rung; by default from 39 to 9,999, as suits the size.
+    kind, damping, personalization, rounds, seed, threads, executor, checkpoint, progress
+        As in `null_test`.
+    name
+        It heads the report.
+    time, groups
+        As in `Null`. Each adds a rung, and `groups` are also tested as `group_test` does.
+    null
+        The only rung above the first, with `time` and `groups` added to it.
+    p_values
+        "sharp" or "counted", as in `null_test`. By default sharp, unless `kind` is "tree".
+
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    InputError
+        For a graph without nodes or with negative weights, or an attribute that it lacks.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> web = [(page, (7 * page + link) % 300) for page in range(300) for link in range(3)]
+    >>> analysis = dr.analyze(web + [(page, page) for page in range(0, 300, 5)], 99, seed=1)
+    >>> [rung.null for rung in analysis.ladder]
+    [Null(), Null(loops=True)]
+    """
+    graph, null = as_graph(graph), None if null is None else as_null(null)
+    # The defaults of the first rung follow the checkpoint, which another release may have chosen.
+    stored = run.parameters if (run := stored_run(checkpoint)) else {}
+    kind = kind or (TREE if stored.get("kind") == TREE else MULTIGRAPH.name)
+    p_values = p_values or ("counted" if kind == TREE else "sharp")
+    given = 1 if replicates is None else replicates
+    settings = Settings.checked(given, kind, rounds, p_values, resume_seed(seed, checkpoint))
+    problem = tested_problem(graph, damping, personalization, threads)
+    with tracking(progress, "Analyzing") as report, warn_once_each():
+        rungs = choose_rungs(problem, settings, null, {"time": time, "groups": groups})
+        efforts = [settings, *[replace(settings, by_tree=False)] * (len(rungs) - 1)]
+        if replicates is None:
+            counts = [default_replicates(graph, one, not at) for at, one in enumerate(efforts)]
+            counts[0] = stored.get("replicates", counts[0])
+            efforts = [replace(one, replicates=n) for one, n in zip(efforts, counts, strict=True)]
+        climbing = portion(report, 0, _SHARE_OF_TIME_FOR_REPLICATES)
+        ladder, shares = _climb(
+            problem, rungs, efforts, Runner(threads, executor, checkpoint, climbing)
+        )
+
+        plain, seed = compare(problem, Null(), MULTIGRAPH).graphs, settings.seed
+        law = limit_law(plain.sequence, seed=seed, threads=threads)
+        sampling = portion(report, _SHARE_OF_TIME_FOR_REPLICATES, 1)
+        limit = law.sample(_LIMIT_SAMPLES, seed=seed, progress=sampling)
+        by_chance = problem.on(plain.draw(seed, stream_key(seed, "graph"), problem.threads)).ranks
+        tested = problem
+        if settings.kind.is_simple:
+            tested = problem.on(simplified(graph, keep_loops=rungs[-1].loops)[0])
+        rings = rings_of(tested)
+
+    notices = doubt_about_direction(graph, Null())
+    notices += [notice for test in (*ladder, shares) if test for notice in test.notices]
+    parameters = {
+        "damping": float(damping) if np.isscalar(damping) else "one for each node",  # type: ignore[arg-type]
+        "personalization": "uniform" if personalization is None else "given",
+        "weighted": graph.weights is not None,
+        "directed": graph.directed,
+        "kind": ladder[0].kind,
+        **({"rounds": settings.kind.rounds} if settings.kind.rounds else {}),
+        "replicates": ladder[0].replicates,
+        "p_values": ladder[0].p_values,
+        "limit_samples": _LIMIT_SAMPLES,
+    }
+    return Analysis(
+        name=str(name),
+        ranking=problem.pagerank(),
+        null=ladder[0],
+        limit=law,
+        ks=ks_distance(problem.ranks, limit),
+        w1=wasserstein_distance(problem.ranks, limit),
+        null_ks=ks_distance(by_chance, limit),
+        rank_tail=_tail(problem.ranks),
+        in_degree_tail=_tail(graph.in_degree),
+        assumptions=check_assumptions(plain.sequence),
+        seed=seed,
+        _degrees=(graph.in_degree, graph.out_degree),
+        _samples={"observed": problem.ranks, "null": by_chance, "limit": limit},
+        _parameters=parameters,
+        ladder=tuple(ladder),
+        outliers=find_outliers(tested, ladder, rings),
+        rings=rings,
+        groups=shares,
+        notices=tuple(dict.fromkeys(notices)),
+        graph=graph,
+    )
+
+
+def _climb(
+    problem: RankProblem, rungs: list[Null], efforts: list[Settings], runner: Runner
+) -> tuple[list[NullTest], GroupTest | None]:
+    """Tests each rung, and then the groups. All share one checkpoint and one progress report."""
+    groups, top = rungs[-1].groups, efforts[-1]
+    n_stages = len(rungs) + (groups is not None)
+
+    def stage(index: int, key: str) -> Runner:
+        report = portion(runner.report, index / n_stages, (index + 1) / n_stages)
+        return replace(runner, report=report, stage=key if index else "")
+
+    ladder = [
+        run_null_test(problem, rungs[index], efforts[index], stage(index, key))
+        for index, key in enumerate(rung_keys(rungs))
+    ]
+    if groups is None:
+        return ladder, None
+    below, last = replace(rungs[-1], groups=None), stage(len(rungs), "shares")
+    return ladder, run_group_test(problem, groups, below, top.kind, top.replicates, top.seed, last)
+
+
+def _tail(values: ArrayLike) -> TailFit | None:
+    try:
+        return fit_tail(values)
+    except InputError:
+        return None

@@ -1,0 +1,150 @@
+"""What `analyze` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dcmrank._analysis.outliers import Outlier
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
+from dcmrank._base.words import printable
+from dcmrank._explain.rings import Rings
+from dcmrank._graphs.graph import Graph
+from dcmrank._limit.law import LimitLaw
+from dcmrank._models.assumptions import Assumptions
+from dcmrank._null.groups import GroupTest
+from dcmrank._null.result import NullTest
+from dcmrank._ranking.result import Ranking
+from dcmrank._statistics.tail_fit import TailFit
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What `analyze` returns. In a notebook it shows as its report.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+    >>> [rung.null for rung in analysis.ladder]
+    [Null()]
+    """
+
+    name: str
+    ranking: Ranking
+    """Ordinary PageRank, which sums to 1."""
+    null: NullTest
+    """The first rung of the ladder. Its `observed` are the ranks on the scale of the limit."""
+    limit: LimitLaw
+    ks: float
+    w1: float
+    """The Kolmogorov-Smirnov and Wasserstein-1 distances of the ranks from the limit."""
+    null_ks: float
+    """The same KS distance for one random multigraph with these degrees: what chance gives."""
+    rank_tail: TailFit | None
+    in_degree_tail: TailFit | None
+    """None where there is too little tail."""
+    assumptions: Assumptions
+    seed: int
+    _degrees: tuple[Integers, Integers]
+    _samples: Mapping[str, Floats]
+    _parameters: Mapping[str, Any]
+    # The defaults are for pickles of the first release.
+    ladder: tuple[NullTest, ...] = ()
+    """A test for each null model, the plainest first."""
+    outliers: tuple[Outlier, ...] = ()
+    """The nodes and rings that stand out, each with its reason: up to 500 of each status a side."""
+    rings: Rings | None = None
+    groups: GroupTest | None = None
+    """If groups were given, their shares of rank against the last rung that does not keep them."""
+    notices: tuple[str, ...] = ()
+    """What to know when reading the result."""
+    graph: Graph | None = None
+    """The network."""
+
+    @property
+    def findings(self) -> list[str]:
+        """The results in plain words: the distribution, the tails, both sides, and the ladder."""
+        return list(presenter("_report.findings").sentences(self))
+
+    def to_table(self) -> "pa.Table":
+        """An Arrow table of all nodes.
+
+        It has the label, PageRank, degrees and the columns of `null`; the ratio and q-values of
+        each further rung, as `ratio_loops` and so on; and the `reason` of each named outlier.
+        """
+        return presenter("_report.tables").node_table(self)
+
+    def to_graph(self) -> Graph:
+        """The network with ranks, ratios, q-values and reasons as attributes, for `write_graph`."""
+        return presenter("_report.tables").annotated_graph(self)  # type: ignore[no-any-return]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The ladder, findings and headline numbers, with the version, seed and parameters."""
+        return dict(presenter("_report.tables").summary(self))
+
+    def to_html(self) -> str:
+        """The report: one page that needs no other file and no network."""
+        return str(presenter("_report.page").render(self))
+
+    def plot(self, ax: "Axes | None" = None, *, figure: str = "nodes") -> "Axes":
+        """Draws one picture.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes; by default new ones.
+        figure
+            "nodes" for each rank against its expectation on the top rung, "ladder" for the shares
+            explained, and "distribution" or "tail" for the ranks against the limit law.
+
+        Returns
+        -------
+        Axes
+        """
+        return presenter("_figures.analysis").draw(self, ax, figure)  # type: ignore[no-any-return]
+
+    def save(
+        self, folder: PathLike, *, raw_labels: bool = False, figure_format: str = "png"
+    ) -> list[Path]:
+        """Writes report.html, nodes.csv (highest first), distribution.png and summary.json.
+
+        Parameters
+        ----------
+        folder
+            It is made if need be.
+        raw_labels
+            By default, text in the CSV file that a spreadsheet would run gets a leading apostrophe.
+        figure_format
+            "pdf" or "svg" also writes the figures ladder, nodes and distribution in that format.
+
+        Returns
+        -------
+        list of Path
+
+        Raises
+        ------
+        OutputError
+            If one file cannot be written; then none is.
+        """
+        return list(presenter("_report.analysis").save(self, folder, raw_labels, figure_format))
+
+    def __repr__(self) -> str:
+        shares = ", ".join(f"{rung.explained:.0%}" for rung in self.ladder)
+        explained = "" if "nan" in shares else f"the ladder explains {shares}; "
+        return (
+            f"<Analysis of {printable(self.name, 60)}: {len(self.ranking):,} nodes; {explained}"
+            f"KS {self.ks:.3f} and W1 {self.w1:.3g} from the limit, seed={self.seed}>"
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"ladder": (state["null"],), "notices": state["null"].notices} | state)
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.page").framed(self))

@@ -1,0 +1,87 @@
+"""An analysis on the terminal: the ladder, and then the findings with their reasons."""
+
+import textwrap
+
+import numpy as np
+
+from dcmrank._analysis.outliers import SIGNIFICANT
+from dcmrank._analysis.result import Analysis
+from dcmrank._base.shortening import distinct_short_labels
+from dcmrank._base.words import counted, printable
+from dcmrank._cli.terminal import show, show_paragraph, show_table
+from dcmrank._null.result import LEVEL
+from dcmrank._report import findings
+
+_WIDTH = 80
+_LESSER_FINDINGS = 3
+_LADDER_HEADINGS = (
+    "what the random graphs keep",
+    "explained",
+    "(if random)",
+    "too high",
+    "too low",
+)
+_LONGEST_RUNG_NAME, _LONGEST_LABEL = 7, 36
+
+
+def show_answer(analysis: Analysis, count: int) -> None:
+    """Prints up to `count` significant findings on the high side, and fewer of the others."""
+    null, n_edges = analysis.null, int(analysis._degrees[0].sum())
+    effort = f"{null.replicates:,} {null.kind} replicates, seed {analysis.seed}"
+    show_paragraph(f"{counted(len(null.ratio), 'node')}, {counted(n_edges, 'edge')}; {effort}")
+    show()
+    rungs = [
+        [title, *map(findings.percent, (rung.explained, rung.explained_by_chance))]
+        + [f"{np.sum(q <= LEVEL):,}" for q in (rung.q_high, rung.q_low)]
+        for title, rung in zip(findings.titles(analysis), analysis.ladder, strict=True)
+    ]
+    show_table(_LADDER_HEADINGS, rungs, fit_in_pipes=True)
+    show()
+    show_paragraph(" ".join(findings.on_ladder(analysis)))
+    # Shortened all together, labels lose the start that they share, even in a table of one row.
+    labels = [one.label for one in analysis.outliers]
+    short = dict(zip(labels, distinct_short_labels(labels, _LONGEST_LABEL), strict=True))
+    for section in findings.sections(analysis):
+        is_main = section.status == SIGNIFICANT and all(one.high for one in section.outliers)
+        _show_section(analysis, section, short, count if is_main else min(count, _LESSER_FINDINGS))
+    if analysis.groups is not None:
+        show()
+        show_paragraph(" ".join(findings.on_groups(analysis.groups)[0]))
+        rows = findings.group_rows(analysis.groups, count)
+        show_table(findings.GROUP_HEADINGS, rows, fit_in_pipes=True)
+    show()
+    for finding in findings.on_distribution(analysis):
+        show_paragraph(" ".join(finding))
+
+
+def _show_section(
+    analysis: Analysis, section: findings.Section, short: dict[object, str], count: int
+) -> None:
+    """Each finding is a row of figures, with its reason on the line below."""
+    show()
+    show_paragraph(section.heading)
+    if not (outliers := section.outliers[:count]):
+        return
+    further = [name.split()[0][:_LONGEST_RUNG_NAME] for name in findings.names(analysis)[1:]]
+    # With a long ladder there is no room for the expected rank, which the last ratio implies.
+    own = ("rank", "expected")[: 1 + (len(further) < 3)]
+    rows = [
+        [
+            short[one.label],
+            *(_rank_text(getattr(one, name)) for name in own),
+            *map(findings.ratio_text, one.ratios),
+            f"{one.q:.1g}",
+        ]
+        for one in outliers
+    ]
+    notes = []
+    for one in outliers:
+        others = f"with {counted(len(one.nodes) - 1, 'other')}: " if len(one.nodes) > 2 else ""
+        text = others + printable(one.reason)
+        notes.append(textwrap.fill(text, _WIDTH, initial_indent="    ", subsequent_indent="    "))
+    headings = ["node", *own, "ratio", *(f"+{name}" for name in further), "q"]
+    show_table(headings, rows, fit_in_pipes=True, notes=notes)
+
+
+def _rank_text(rank: float) -> str:
+    return f"{rank:,.0f}" if rank >= 100 else f"{rank:#.3g}"

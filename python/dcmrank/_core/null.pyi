@@ -1,0 +1,51 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.progress import Report
+
+from .graph import Graph
+from .study import Batch
+
+FLOW_ENTRIES: int
+
+# The core reads `resampling`, `classes` and `sequence` by their attributes; see bindings/null.cpp.
+def tally_graphs(
+    resampling: object,
+    classes: object,
+    kept_replicates: int,
+    n_pools: int,
+    pool_of_slot: NDArray[np.int16],
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+) -> dict[str, NDArray[Any]]: ...
+def tally_trees(
+    sequence: object,
+    pool: Floats,
+    most_draws: int,
+    classes: object,
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+) -> dict[str, NDArray[Any]]: ...
+def group_shares(
+    resampling: object,
+    groups: Integers,
+    n_groups: int,
+    batch: Batch,
+    threads: int,
+    progress: Report | None,
+) -> Floats: ...
+def tail_scores(
+    graph: Graph,
+    resampling: object,
+    classes: object,
+    pool_of_slot: NDArray[np.int16],
+    flows: Integers,
+    ranks: NDArray[np.float32],
+    anchor_starts: Integers,
+    threads: int,
+) -> dict[str, Floats]: ...

@@ -1,0 +1,16 @@
+"""Loops stay where they are: a node whose only link is to itself keeps all that it passes on."""
+
+from dcmrank import _core
+from dcmrank._generate.keeping.rule import EdgeSorting, Rule
+from dcmrank._graphs.graph import Graph
+
+
+def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
+    sorting.fixed_loops = True
+
+
+def _count(graph: Graph) -> float:
+    return _core.generate.count_loops(graph._csr)
+
+
+RULE = Rule("loops", _sort, "loops", _count)

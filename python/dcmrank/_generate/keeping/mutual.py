@@ -1,0 +1,20 @@
+"""Opposite edges, matched one to one, are paired as undirected links."""
+
+from dcmrank import _core
+from dcmrank._base.resources import resolve_threads
+from dcmrank._generate.keeping.rule import EdgeSorting, Rule
+from dcmrank._graphs.graph import Graph
+
+
+def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
+    sorting.mutual = True
+
+
+def count_links(graph: Graph) -> float:
+    """The number of pairs of opposite edges."""
+    return _core.generate.count_mutual_edges(graph._csr, resolve_threads(None)) / 2
+
+
+RULE = Rule(
+    "mutual", _sort, "mutual links", count_links, least_excess=0.005, short_name="mutual links"
+)

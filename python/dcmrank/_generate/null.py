@@ -1,0 +1,123 @@
+"""A null model, named by what its random graphs keep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmrank._base.checks import as_switch
+from dcmrank._base.errors import InputError
+from dcmrank._base.words import printable, shown
+from dcmrank._generate.keeping import RULES
+from dcmrank._generate.keeping.rule import EdgeSorting, Rule
+from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.values import PerNode
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Null:
+    """What random graphs keep of a network, besides each node's in-degree and out-degree.
+
+    Each keyword sorts the edges into classes, and edges change places only within a class. Any
+    keywords combine. An undirected graph keeps the first three in any case.
+
+    Parameters
+    ----------
+    loops
+        Loops stay where they are.
+    mutual
+        Opposite edges are paired as undirected links, so each node keeps its mutual degree.
+    weights
+        Each node keeps the weights of its in-edges: exactly if there are up to 64 values, and
+        otherwise to within 19%.
+    time
+        Each node keeps its number of in-edges from each period, by the time of their source. It is
+        the name of an attribute, a mapping by label, or an array, of numbers or dates.
+    groups
+        Each node keeps its number of edges to and from each group. It is given as `time` is.
+
+    Raises
+    ------
+    InputError
+        If `loops`, `mutual` or `weights` is not True or False.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> graph = dr.as_graph([(0, 0), (1, 2), (2, 1), (3, 4), (4, 3)])
+    >>> null = dr.Null(loops=True, mutual=True)
+    >>> int(dr.configuration_graph(graph, null=null, seed=1).to_scipy()[0, 0])
+    1
+    """
+
+    loops: bool = False
+    mutual: bool = False
+    weights: bool = False
+    time: str | PerNode | None = None
+    groups: str | PerNode | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("loops", "mutual", "weights"):
+            object.__setattr__(self, name, as_switch(getattr(self, name), name))
+        for name in ("time", "groups"):
+            if isinstance(getattr(self, name), bool):
+                raise InputError(
+                    f"{name} takes the name of an attribute, a mapping by label or an array, "
+                    f"not {getattr(self, name)}"
+                )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Null) and all(
+            _same(getattr(self, rule.keyword), getattr(other, rule.keyword)) for rule in RULES
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(rule.keyword for rule in rules_of(self)))
+
+    def __repr__(self) -> str:
+        given = {rule.keyword: getattr(self, rule.keyword) for rule in rules_of(self)}
+        listed = (
+            f"{keyword}={shown(value) if np.isscalar(value) else '<by node>'}"
+            for keyword, value in given.items()
+        )
+        return f"Null({', '.join(listed)})"
+
+
+def as_null(null: object) -> Null:
+    """The given null, or that of degrees alone."""
+    if null is not None and not isinstance(null, Null):
+        raise InputError(f"null must be a Null, such as Null(loops=True), not {shown(null)}")
+    return Null() if null is None else null
+
+
+def rules_of(null: Null) -> list[Rule]:
+    """The rules that a null turns on."""
+    given = ((rule, getattr(null, rule.keyword)) for rule in RULES)
+    return [rule for rule, value in given if value is not None and value is not False]
+
+
+def name_of(null: Null, rule: Rule) -> str:
+    """A word for one thing that a null keeps: its attribute's name, or else its keyword."""
+    given = getattr(null, rule.keyword)
+    if isinstance(given, str) and not given.isdigit():
+        return printable(given, 30)
+    return rule.short_name or rule.keyword
+
+
+def sorting_of(null: Null, graph: Graph) -> EdgeSorting | None:
+    """The classes of a graph's edges, or None if all are shuffled together as directed edges."""
+    if not graph.directed:
+        null = replace(null, loops=True, mutual=True, weights=True)
+    if not (rules := rules_of(null)):
+        return None
+    sorting = EdgeSorting(symmetric=not graph.directed)
+    for rule in rules:
+        rule.sort(sorting, graph, getattr(null, rule.keyword))
+    return sorting
+
+
+def _same(first: object, second: object) -> bool:
+    if first is second or isinstance(first, Mapping) or isinstance(second, Mapping):
+        return first is second or (type(first) is type(second) and first == second)
+    a, b = np.asarray(first), np.asarray(second)
+    return a.shape == b.shape and bool(np.all((a == b) | ((a != a) & (b != b))))

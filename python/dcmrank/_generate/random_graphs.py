@@ -1,0 +1,175 @@
+"""A null model applied to one network: the law from which its random graphs are drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dcmrank import _core
+from dcmrank._base.errors import InputError
+from dcmrank._base.progress import Report
+from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.words import counted
+from dcmrank._generate.keeping.mutual import count_links
+from dcmrank._generate.keeping.rule import EdgeSorting
+from dcmrank._generate.kinds import MULTIGRAPH, Kind
+from dcmrank._generate.null import Null, sorting_of
+from dcmrank._graphs.graph import Graph
+from dcmrank._models.sequence import DegreeSequence, sequence_of
+from dcmrank._ranking.problem import RankProblem
+
+_BYTES_PER_SORTED_EDGE = 28
+
+
+class RandomGraph(Graph):
+    """A `Graph` that `configuration_graph` or `couple` drew.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> graph = dr.configuration_graph([(0, 1), (1, 2)], seed=7)
+    >>> graph.kind, graph.seed
+    ('multigraph', 7)
+    """
+
+    kind: str
+    seed: int
+    erased_loops: int
+    """The loops that kind "erased" dropped; 0 for other kinds."""
+    erased_parallel_edges: int
+    """The parallel edges that kind "erased" merged into another; 0 for other kinds."""
+
+    def _summary(self) -> str:
+        details = f"kind={self.kind!r}, seed={self.seed}"
+        if self.kind == "erased":
+            loops, parallel = self.erased_loops, self.erased_parallel_edges
+            details += f", {loops:,} loops and {parallel:,} parallel edges erased"
+        return f"{super()._summary()}, {details}"
+
+
+def random_graph(
+    graph: Graph, kind: Kind, seed: int, loops: int = 0, parallel: int = 0
+) -> RandomGraph:
+    """A graph that the core drew, with the record of how."""
+    drawn = RandomGraph(graph._csr, graph._labels, graph.directed, graph._attributes)
+    drawn.kind, drawn.seed = kind.name, seed
+    drawn.erased_loops, drawn.erased_parallel_edges = loops, parallel
+    return drawn
+
+
+@dataclass(frozen=True, eq=False)
+class RandomGraphs:
+    """All that is needed to draw, here or on a worker."""
+
+    sequence: DegreeSequence
+    kind: Kind = MULTIGRAPH
+    original: Graph | None = None
+    """The graph with these degrees whose edges are sorted, and at which a chain starts."""
+    sorting: EdgeSorting | None = None
+
+    @cached_property
+    def classes(self) -> _core.generate.EdgeClasses | None:
+        """The core's classes of edges, or None if all edges are one."""
+        if self.original is None or self.sorting is None:
+            return None
+        return _core.generate.EdgeClasses(self.original._csr, self.sorting, resolve_threads(None))
+
+    @cached_property
+    def plan(self) -> _core.generate.Plan:
+        """The core's form of all this."""
+        start = self.original._csr if self.original is not None and self.kind.rounds else None
+        return _core.generate.Plan(self.kind.native, self.kind.rounds, start, self.classes)
+
+    @property
+    def work(self) -> int:
+        """About the cost of drawing and ranking one graph, in visits of an edge."""
+        return self.sequence.n_edges * (1 + self.kind.rounds) + 4 * self.sequence.n_nodes
+
+    def draw(self, seed: int, key: int, threads: int, report: Report | None = None) -> RandomGraph:
+        """The graph of the random stream `key`, which came from `seed`."""
+        csr, *erased = _core.generate.draw_graph(self.sequence, self.plan, key, threads, report)
+        like, labels = self.original, self.sequence._labels
+        details = () if like is None else (like.directed, like._attributes)
+        return random_graph(Graph(csr, labels, *details), self.kind, seed, *erased)
+
+    def require_room(self, extra_per_edge: int = 0) -> None:
+        """Refuse a graph that cannot fit."""
+        sequence = self.sequence
+        per_edge = self.kind.bytes_per_edge + 16 * bool(sequence._stub_weights.size)
+        per_edge += extra_per_edge + _BYTES_PER_SORTED_EDGE * (self.sorting is not None)
+        require_memory(
+            per_edge * sequence.n_edges + (40 if self.kind.is_simple else 16) * sequence.n_nodes,
+            f"a graph of {sequence.n_nodes:,} nodes and {sequence.n_edges:,} edges",
+            "use limit_law, which needs no graph",
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("classes", "plan")}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A network, and the random graphs of a null model that it is compared with."""
+
+    problem: RankProblem
+    """Of the network, without the loops and parallel edges that the random graphs cannot have."""
+    graphs: RandomGraphs
+    notices: tuple[str, ...]
+
+
+def compare(problem: RankProblem, null: Null, kind: Kind) -> Comparison:
+    """Applies a null of some kind to the network of a rank problem."""
+    if null.loops and not kind.keeps_degrees:
+        raise InputError(
+            f"kind={kind.name!r} drops all loops, so it cannot keep them as loops=True asks; "
+            "use kind='multigraph' or 'simple'"
+        )
+    compared, notices = problem, []
+    if kind.is_simple:
+        simple, change = simplified(problem.graph, keep_loops=null.loops)
+        compared = problem.on(simple)
+        if change:
+            notices.append(
+                f"a simple null has no loops or parallel edges, so the network is taken {change}"
+            )
+    source = compared if kind.keeps_degrees else problem
+    graph = source.graph
+    if source.matrix.csr is not graph._csr and not graph.directed:
+        raise InputError(
+            "the weights of this undirected graph are too large or too small to add up; "
+            "scale them to lie between 1e-100 and 1e100"
+        )
+    sorting = sorting_of(null, graph)
+    notices += sorting.notices if sorting else []
+    original = Graph(source.matrix.csr, graph._labels, graph.directed, graph._attributes)
+    graphs = RandomGraphs(sequence_of(source), kind, original, sorting)
+    graphs.require_room(extra_per_edge=8 * min(problem.threads, 2))
+    return Comparison(compared, graphs, tuple(notices))
+
+
+def simplified(graph: Graph, keep_loops: bool = False) -> tuple[Graph, str]:
+    """The simple graph, and in words what was changed to make it; nothing if it is the same."""
+    csr, loops, parallel = _core.generate.erase(graph._csr, keep_loops)
+    if not loops and not parallel:
+        return graph, ""
+    change = f"with {parallel // (1 if graph.directed else 2):,} parallel edges merged"
+    if not keep_loops:
+        change = f"without its {loops:,} loops and {change}"
+    return Graph(csr, graph._labels, graph.directed, graph._attributes), change
+
+
+def doubt_about_direction(graph: Graph, null: Null) -> list[str]:
+    """A notice for a graph that is shuffled as a directed one, though it looks undirected."""
+    if not graph.directed or null.mutual:
+        return []
+    if not np.array_equal(graph.in_degree, graph.out_degree):
+        return []
+    links = int(count_links(graph))
+    if links < 2 or 2 * links + _core.generate.count_loops(graph._csr) < graph.n_edges:
+        return []
+    return [
+        f"all edges of this directed graph are mutual ({counted(links, 'pair')}), and those of "
+        "its random graphs are not; if it is undirected, read it with directed=False "
+        "(--undirected), or else keep mutual links with Null(mutual=True) (--keep mutual)"
+    ]

@@ -1,0 +1,247 @@
+"""Does a group hold more of all rank than a null explains?"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers, as_count
+from dcmrank._base.errors import InputError, warn
+from dcmrank._base.output import PathLike
+from dcmrank._base.presenting import presenter
+from dcmrank._base.progress import Progress, Report, tracking
+from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.words import counted
+from dcmrank._generate.kinds import Kind, as_kind
+from dcmrank._generate.null import Null, as_null
+from dcmrank._generate.random_graphs import compare, doubt_about_direction
+from dcmrank._graphs.attributes import as_categories, node_values
+from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.labels import Labels, label_array
+from dcmrank._graphs.values import PerNode
+from dcmrank._null import cautions
+from dcmrank._null.resampling import REPLICATE_TOLERANCE, TIE, Resampling
+from dcmrank._null.result import LEVEL
+from dcmrank._ranking.problem import RankProblem
+from dcmrank._runs.batches import Replicates, Runner
+from dcmrank._runs.checkpoint import Arrays, digest, resume_seed
+from dcmrank._statistics.multiple import q_values
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from matplotlib.axes import Axes
+
+COLUMNS = ("sizes", "observed", "expected", "sd", "ratio", "p_high", "p_low", "q_high", "q_low")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupTest:
+    """What `group_test` returns. Each array has an entry a group, in the order of `groups`.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.group_test([(0, 1), (1, 2), (2, 0)], ["a", "a", "b"], seed=1).observed.round(2).tolist()
+    [0.67, 0.33]
+    """
+
+    groups: NDArray[Any]
+    """The distinct values, sorted; the last is None if some nodes have no value."""
+    sizes: Integers
+    """The number of nodes."""
+    observed: Floats
+    """The group's share of all rank."""
+    expected: Floats
+    sd: Floats
+    """The mean and the standard deviation of that share under the null."""
+    ratio: Floats
+    """Observed over expected."""
+    p_high: Floats
+    """The chance of a share at least this high under the null; at least 1 / (replicates + 1)."""
+    p_low: Floats
+    q_high: Floats
+    """The Benjamini-Hochberg q-value of `p_high`, among all groups."""
+    q_low: Floats
+    null: Null
+    kind: str
+    replicates: int
+    seed: int
+    notices: tuple[str, ...]
+    """What to know when reading the result."""
+
+    def to_table(self) -> "pa.Table":
+        """An Arrow table with the `group`, its `size` and every other array."""
+        import pyarrow as pa
+
+        names = label_array("(none)" if group is None else group for group in self.groups.tolist())
+        columns = {name.replace("sizes", "size"): getattr(self, name) for name in COLUMNS}
+        return pa.table({"group": Labels(names).to_arrow(), **columns})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws each ratio against the range of chance, on `ax` or new axes, and returns them."""
+        return presenter("_figures.nulls").draw_groups(self, ax)  # type: ignore[no-any-return]
+
+    def __repr__(self) -> str:
+        return (
+            f"<GroupTest: {counted(len(self.groups), 'group')}, {self.replicates:,} {self.kind} "
+            f"replicates of {self.null!r}; at q <= {LEVEL}, {np.sum(self.q_high <= LEVEL):,} with "
+            f"more rank and {np.sum(self.q_low <= LEVEL):,} with less; seed={self.seed}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return str(presenter("_report.nulls").groups_html(self))
+
+
+def group_test(
+    graph: Any,
+    groups: str | PerNode,
+    replicates: int = 999,
+    *,
+    null: Null | None = None,
+    kind: str = "multigraph",
+    damping: Any = 0.85,
+    personalization: Any = None,
+    rounds: int | None = None,
+    seed: Seed = None,
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress = None,
+) -> GroupTest:
+    """Compare each group's share of all rank with its share in random graphs.
+
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes.
+    groups
+        The name of an attribute, a mapping by label, or an array. Nodes without a value form a
+        group of their own.
+    replicates
+        The number of random graphs.
+    null
+        What they keep besides degrees; see `Null`.
+    kind, rounds
+        As in `configuration_graph`.
+    damping, personalization, seed, threads, executor, checkpoint, progress
+        As in `null_test`.
+
+    Returns
+    -------
+    GroupTest
+
+    Raises
+    ------
+    InputError
+        If no node has a group, or as `null_test` does.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> edges = [(node, (node + 1) % 10) for node in range(40)]
+    >>> edges += [(node, 10 + (7 * node + 1) % 30) for node in range(10, 40)]
+    >>> test = dr.group_test(edges, ["core"] * 10 + ["rest"] * 30, 99, seed=1)
+    >>> test.groups.tolist(), test.p_high.tolist()
+    (['core', 'rest'], [0.01, 1.0])
+    """
+    graph, null = as_graph(graph), as_null(null)
+    count, chosen = as_count(replicates, "replicates", minimum=1), as_kind(kind, rounds)
+    problem = RankProblem(graph, damping, personalization, threads)
+    for notice in doubt_about_direction(graph, null):
+        warn(notice)
+    with tracking(progress, "Ranking random graphs") as report:
+        runner = Runner(threads, executor, checkpoint, report)
+        seed = resume_seed(seed, checkpoint)
+        return run_group_test(problem, groups, null, chosen, count, seed, runner)
+
+
+def run_group_test(
+    problem: RankProblem,
+    groups: str | PerNode,
+    null: Null,
+    kind: Kind,
+    count: int,
+    seed: int,
+    runner: Runner,
+) -> GroupTest:
+    """`group_test`, for arguments that were checked."""
+    codes, names, notices = _memberships(problem, groups)
+    comparison = compare(problem, null, kind)
+    notices += comparison.notices
+    for notice in notices:
+        warn(notice)
+    notices += cautions.on_erasing(problem, comparison)
+    ranks = comparison.problem.ranks
+    observed = np.bincount(codes, ranks) / ranks.sum()
+    tie = TIE * observed + REPLICATE_TOLERANCE
+
+    def fold(state: Arrays, _first: int, batch: Arrays) -> None:
+        gaps = batch["shares"].reshape(-1, len(names)) - observed
+        state["at_least"] += np.sum(gaps >= -tie, axis=0)
+        state["at_most"] += np.sum(gaps <= tie, axis=0)
+        state["gaps"] += gaps.sum(axis=0)
+        state["squares"] += np.square(gaps).sum(axis=0)
+
+    resampling = Resampling(comparison.graphs, problem.damping)
+    shared = resampling, codes, len(names)
+    state = runner.replicates(
+        Replicates(_shares, shared, stream_key(seed, "groups"), count, resampling.per_batch),
+        fold,
+        {name: np.zeros(len(names)) for name in ("at_least", "at_most", "gaps", "squares")},
+        resampling.identity("group test", problem.graph, count, seed) | {"groups": digest(codes)},
+    )
+    mean_gap = state["gaps"] / count
+    expected = np.maximum(observed + mean_gap, 0)
+    p_high, p_low = ((state[name] + 1) / (count + 1) for name in ("at_least", "at_most"))
+    q_high, q_low = q_values(p_high), q_values(p_low)
+    least = 1 / (count + 1)
+    if ((p_high == least) & (q_high > LEVEL) | (p_low == least) & (q_low > LEVEL)).any():
+        notices.append(
+            f"the resolution of {count:,} replicates is too low to confirm one group among "
+            f"{len(names):,}; {20 * len(names):,} replicates would decide"
+        )
+    return GroupTest(
+        groups=label_array(names),
+        sizes=np.bincount(codes),
+        observed=observed,
+        expected=expected,
+        sd=np.sqrt(np.maximum(state["squares"] - count * mean_gap**2, 0) / max(count - 1, 1)),
+        ratio=np.divide(observed, expected, out=np.ones(len(names)), where=expected > 0),
+        p_high=p_high,
+        p_low=p_low,
+        q_high=q_high,
+        q_low=q_low,
+        null=null,
+        kind=kind.name,
+        replicates=count,
+        seed=seed,
+        notices=tuple(notices),
+    )
+
+
+def _memberships(
+    problem: RankProblem, groups: str | PerNode
+) -> tuple[Integers, list[Hashable], list[str]]:
+    """Each node's group, the groups' names, and a notice if some nodes have none."""
+    codes, names = as_categories(node_values(problem.graph, groups, "groups"), "groups")
+    if not names:
+        raise InputError("groups has no value for any node; give at least one")
+    if not (missing := int(np.sum(codes < 0))):
+        return codes, names, []
+    notice = (
+        f"no group is given for {counted(missing, 'node')} of {len(codes):,}; "
+        "nodes without one form a class of their own"
+    )
+    return np.where(codes < 0, len(names), codes), [*names, None], [notice]
+
+
+def _shares(
+    shared: tuple[Resampling, Integers, int],
+    batch: _core.study.Batch,
+    threads: int,
+    report: Report | None,
+) -> Arrays:
+    return {"shares": _core.null.group_shares(*shared, batch, threads, report)}

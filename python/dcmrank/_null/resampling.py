@@ -1,0 +1,48 @@
+"""Random graphs that are drawn and ranked in the core, and the identity of such a run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcmrank._base.checks import Floats
+from dcmrank._generate.random_graphs import RandomGraphs
+from dcmrank._graphs.graph import Graph
+from dcmrank._runs.checkpoint import digest
+
+REPLICATE_TOLERANCE = 1e-7
+# Ranks this close are one value that two solves reached: a hundred times their tolerance.
+TIE = 100 * REPLICATE_TOLERANCE
+_WORK_PER_BATCH = 1 << 24
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """What the core needs to draw and rank a replicate."""
+
+    graphs: RandomGraphs
+    damping: Floats
+    tolerance: float = REPLICATE_TOLERANCE
+
+    @property
+    def per_batch(self) -> int:
+        """Fixed by the input alone. Stored checkpoints depend on it."""
+        return min(max(_WORK_PER_BATCH // self.graphs.work // 8 * 8, 16), 512)
+
+    def identity(self, study: str, network: Graph, replicates: int, seed: int) -> dict[str, object]:
+        """The parameters that tie a checkpoint to its run."""
+        csr, graphs, sorting = network._csr, self.graphs, self.graphs.sorting
+        identity: dict[str, object] = {
+            "study": study,
+            "graph": digest(csr.offsets, csr.sources, csr.weights),
+            "damping": self.damping.item() if self.damping.size == 1 else digest(self.damping),
+            "personalization": digest(graphs.sequence.personalization),
+            "kind": graphs.kind.name,
+            "rounds": graphs.kind.rounds,
+            "replicates": replicates,
+            "seed": seed,
+        }
+        if sorting is not None:
+            flags = np.array([sorting.fixed_loops, sorting.mutual])
+            codes = digest(flags, sorting.source_codes, sorting.target_codes, sorting.edge_codes)
+            identity["null"] = f"{'un' * sorting.symmetric}directed {codes[:32]}"
+        return identity

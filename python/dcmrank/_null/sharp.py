@@ -1,0 +1,127 @@
+"""Sharp p-values: counted where the replicates resolve them, and convolved beyond.
+
+The core scores each rank by the paper's tree (sharp/scores.hpp), and `policing` checks those scores
+against the replicates.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank import _core
+from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.resources import require_memory
+from dcmrank._generate.random_graphs import Comparison
+from dcmrank._null.chance import chance_graphs
+from dcmrank._null.policing import NullScores, least_mean, policed
+from dcmrank._null.replicates import TailEvidence, Tally
+from dcmrank._runs.checkpoint import Arrays
+
+LEAST_REPLICATES = 19
+_KEPT_RANKS = 1 << 26
+_OWN_POOLS, _SHARED_LEVELS = 320, 48
+_SHARED_SPREADS = (0.3, 0.7, 1.5)
+# So many null ranks beyond the observed one give a p-value within about 20%.
+_ENOUGH_TO_COUNT = 20
+# A p-value counts as raised from this factor on.
+_RAISED = 1.5
+
+
+class PValues(NamedTuple):
+    """A row for the high side and one for the low side."""
+
+    values: Floats
+    methods: NDArray[np.int8]
+    """Indices into `result.METHODS`."""
+    notices: list[str]
+
+
+def tail_evidence(comparison: Comparison, replicates: int, seed: int) -> TailEvidence:
+    """What to gather from the replicates: a pool of flows for each class of edges, and ranks."""
+    graphs, n_nodes = comparison.graphs, comparison.problem.graph.n_nodes
+    kept = min(replicates, max(_KEPT_RANKS // n_nodes, LEAST_REPLICATES))
+    require_memory(
+        8 * kept * n_nodes, f"sharp p-values for {n_nodes:,} nodes", "use p_values='counted'"
+    )
+    # Erasing shifts the edges, so they can no longer be told by their place.
+    if graphs.classes is None or not graphs.kind.keeps_degrees:
+        return TailEvidence(kept, 1)
+    pools = graphs.classes.supplies()
+    if not pools.any():
+        return TailEvidence(kept, 1)
+    if pools.max() >= _OWN_POOLS:
+        pools = _share_pools(pools, comparison, seed)
+    return TailEvidence(kept, max(int(pools.max()) + 1, 1), pools.astype(np.int16))
+
+
+def _share_pools(pools: Integers, comparison: Comparison, seed: int) -> Integers:
+    """Small classes whose flows are alike in mean and spread share a pool, to bound the memory."""
+    problem = comparison.problem.on(next(chance_graphs(comparison, seed)))
+    csr, moving = problem.matrix.csr, pools >= 0
+    flows = (problem.matrix.coefficients * problem.ranks)[csr.sources]
+    flows = (flows * csr.weights if csr.weights.size else flows)[moving]
+    sizes = np.bincount(pools[moving])
+    means = np.bincount(pools[moving], flows) / sizes
+    variances = np.bincount(pools[moving], flows**2) / sizes - means**2
+    levels = np.argsort(np.argsort(means, kind="stable")) * _SHARED_LEVELS // len(means)
+    shared = levels + _SHARED_LEVELS * sum(variances > (x * means) ** 2 for x in _SHARED_SPREADS)
+    largest = np.argsort(-sizes, kind="stable")[:_OWN_POOLS]
+    shared[largest] = -1 - np.arange(_OWN_POOLS)
+    return np.where(moving, np.unique(shared, return_inverse=True)[1][pools], -1)
+
+
+def sharp_p_values(
+    tally: Tally, state: Arrays, counts: Integers, varies: NDArray[np.bool_], threads: int
+) -> PValues:
+    """From the state of a run and each node's `counts` of null ranks at least as extreme.
+
+    `varies` marks the nodes whose rank the null can change.
+    """
+    classes, graphs, evidence = tally.classes, tally.resampling.graphs, tally.evidence
+    assert graphs.original is not None
+    anchors = _enough(classes.sizes * evidence.kept_replicates)
+    scores = _core.null.tail_scores(
+        graphs.original._csr,
+        tally.resampling,
+        classes,
+        evidence.pool_of_slot,
+        state["flows"],
+        state["ranks"].reshape(-1),
+        np.append(0, np.cumsum(anchors)),
+        threads,
+    )
+    members = classes.nodes[classes.starts[:-1]]
+    strata = np.where(varies, _strata(graphs.original.in_degree, graphs.original.out_degree), -1)
+    draws = classes.by_node(classes.sizes) * tally.count
+    p, methods, notices = (counts + 1) / (draws + 1), np.zeros(counts.shape, np.int8), []
+    enough = _enough(draws)
+    for side, name in enumerate(("high", "low")):
+        extremes = scores["extremes"].reshape(2, -1)[side]
+        null = NullScores(
+            extremes, anchors, classes.sizes * (evidence.kept_replicates + 1), strata[members]
+        )
+        beyond = varies & (counts[side] < enough)
+        convolved = classes.in_node_order(scores["observed"].reshape(2, -1)[side])[beyond]
+        # A node's own count is a floor, and the most that it could have been is a ceiling.
+        floor = least_mean(counts[side, beyond], 1.28) / draws[beyond]
+        raised = np.maximum(policed(convolved, strata[beyond], null), floor)
+        p[side, beyond] = np.minimum(raised, (enough[beyond] + 1) / (draws[beyond] + 1))
+        methods[side, beyond] = 1 + (p[side, beyond] > _RAISED * convolved)
+        if (excess := null.excess()) > 1:
+            notices.append(
+                f"on the {name} side, the random graphs gave very small p-values {excess:,.0f} "
+                "times as often as the approximation allows, so those of the network were raised "
+                "to match; they err toward too large"
+            )
+    return PValues(p, methods, notices)
+
+
+def _enough(draws: Integers) -> Integers:
+    return np.clip(draws // 10, 2, _ENOUGH_TO_COUNT)
+
+
+def _strata(in_degree: Integers, out_degree: Integers) -> Integers:
+    """Nodes of like degrees, on which the approximation should be about equally good."""
+    inward = np.searchsorted([2, 4, 16, 64, 256], in_degree, side="right")
+    return inward * 4 + np.searchsorted([1, 2, 4], out_degree, side="right")

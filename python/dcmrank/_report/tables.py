@@ -1,0 +1,145 @@
+"""An analysis as tables, and as the summary that JSON holds."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmrank._analysis.ladder import rung_keys
+from dcmrank._analysis.outliers import Outlier
+from dcmrank._analysis.result import Analysis
+from dcmrank._base.errors import InputError
+from dcmrank._files.results import summary_header
+from dcmrank._generate.null import rules_of
+from dcmrank._graphs.graph import Graph
+from dcmrank._null.result import COLUMNS, LEVEL, NullTest
+from dcmrank._ranking.result import highest
+from dcmrank._report import findings
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MEMBERS_IN_SUMMARY = 50
+_IN_GRAPH = ("pagerank", "observed", "expected", "ratio", "q_high", "q_low")
+
+
+def node_columns(analysis: Analysis) -> dict[str, NDArray[Any]]:
+    """The numbers of each node: its own, those of the first rung, and some of each further one."""
+    inward, outward = analysis._degrees
+    columns = {"pagerank": analysis.ranking.scores, "in_degree": inward, "out_degree": outward}
+    return columns | {name: getattr(analysis.null, name) for name in COLUMNS} | _further(analysis)
+
+
+def _further(analysis: Analysis) -> dict[str, NDArray[Any]]:
+    keys = rung_keys([rung.null for rung in analysis.ladder])
+    return {
+        f"{name}_{key}": getattr(rung, name)
+        for key, rung in zip(keys[1:], analysis.ladder[1:], strict=True)
+        for name in ("ratio", "q_high", "q_low")
+    }
+
+
+def node_reasons(analysis: Analysis) -> NDArray[Any]:
+    """The reason of each named outlier, which the members of its ring share; None for the rest."""
+    reasons = np.full(len(analysis.ranking), None, object)
+    for outlier in analysis.outliers:
+        reasons[outlier.nodes[1:]] = f"in the ring of {outlier.label}"
+    for outlier in analysis.outliers:
+        reasons[outlier.nodes[0]] = findings.marked_reason(outlier)
+    return reasons
+
+
+def node_table(analysis: Analysis) -> "pa.Table":
+    """See `Analysis.to_table`."""
+    import pyarrow as pa
+
+    table, columns = analysis.null.to_table(), node_columns(analysis)
+    for position, name in enumerate(("pagerank", "in_degree", "out_degree"), start=1):
+        table = table.add_column(position, name, [columns[name]])
+    for name, column in _further(analysis).items():
+        table = table.append_column(name, [column])
+    texts = [why and why.encode(errors="backslashreplace") for why in node_reasons(analysis)]
+    return table.append_column("reason", pa.array(texts, pa.string()))
+
+
+def annotated_graph(analysis: Analysis) -> Graph:
+    """See `Analysis.to_graph`. An attribute that the network has already keeps its name."""
+    if analysis.graph is None:
+        raise InputError("this analysis was stored without its network; run analyze again")
+    columns = node_columns(analysis)
+    added = {name: columns[name] for name in _IN_GRAPH} | _further(analysis)
+    added["reason"] = node_reasons(analysis)
+    taken = analysis.graph.attributes
+    return analysis.graph.with_attributes(
+        **{f"dcmrank_{name}" if name in taken else name: column for name, column in added.items()}
+    )
+
+
+def summary(analysis: Analysis, count: int = 10) -> dict[str, Any]:
+    """See `Analysis.to_dict`. Each list holds up to `count` nodes of a kind."""
+    null, rings = analysis.null, analysis.rings
+    fits = {"rank": analysis.rank_tail, "in_degree": analysis.in_degree_tail}
+    keys, titles = rung_keys([rung.null for rung in analysis.ladder]), findings.titles(analysis)
+    columns = node_columns(analysis)
+    chosen = {
+        "top": highest(analysis.ranking.scores, count),
+        "overranked": null._outliers(count, high=True),
+        "underranked": null._outliers(count, high=False),
+    }
+    listed = (part.outliers[:count] for part in findings.sections(analysis))
+    return {
+        "ladder": [_rung(*parts) for parts in zip(keys, titles, analysis.ladder, strict=True)],
+        "outliers": [_outlier(outlier) for outliers in listed for outlier in outliers],
+        **summary_header(analysis.seed, analysis._parameters),
+        "name": analysis.name,
+        "n_nodes": len(analysis.ranking),
+        "n_edges": int(columns["in_degree"].sum()),
+        "findings": analysis.findings,
+        "explained": findings.verdict(analysis),
+        "ks": analysis.ks,
+        "w1": analysis.w1,
+        "null_ks": analysis.null_ks,
+        "error_bound": analysis.ranking.error_bound,
+        "tails": {name: fit and vars(fit) for name, fit in fits.items()},
+        **_counts(null),
+        "n_unresolved": int(null.unresolved.sum()),
+        **{
+            title: [
+                {"label": null._labels.at(node)}
+                | {name: column[node].item() for name, column in columns.items()}
+                for node in nodes.tolist()
+            ]
+            for title, nodes in chosen.items()
+        },
+        "rings": None
+        if rings is None
+        else {"found": len(rings), "closed": rings.traps, "closed_by_chance": rings.expected_traps},
+        "groups": analysis.groups and analysis.groups.to_table().to_pylist(),
+        "assumptions": analysis.assumptions.to_dict(),
+        "notices": list(analysis.notices),
+    }
+
+
+def _counts(rung: NullTest) -> dict[str, int]:
+    return {
+        "n_overranked": int(np.sum(rung.q_high <= LEVEL)),
+        "n_underranked": int(np.sum(rung.q_low <= LEVEL)),
+    }
+
+
+def _rung(key: str, title: str, rung: NullTest) -> dict[str, Any]:
+    names = "explained", "explained_by_chance", "moved", "ks", "replicates", "p_values"
+    keeps = ["degrees", *(rule.keyword for rule in rules_of(rung.null))]
+    figures = {name: getattr(rung, name) for name in names}
+    return {"name": key, "title": title, "keeps": keeps} | figures | _counts(rung)
+
+
+def _outlier(outlier: Outlier) -> dict[str, Any]:
+    names = "status", "rank", "expected", "q", "reason"
+    return {
+        "label": outlier.label,
+        "side": "high" if outlier.high else "low",
+        "n_members": len(outlier.nodes),
+        "members": outlier.labels[:_MEMBERS_IN_SUMMARY].tolist(),
+        "ratios": list(outlier.ratios),
+    } | {name: getattr(outlier, name) for name in names}
