@@ -109,6 +109,10 @@ CASES = {
         {"null": dr.Null(time=np.arange(500) % 5, groups=np.arange(500) % 3)},
     ),
     "undirected": (
+        lambda: nulls.undirected(np.transpose(random_graph(800, 2000).edges()).tolist(), 800),
+        {},
+    ),
+    "giant, undirected": (
         lambda: nulls.undirected(np.transpose(one_hub(1000).edges()).tolist(), 1001),
         {},
     ),
@@ -134,11 +138,15 @@ def test_nothing_is_found_in_graphs_from_the_null(case):
         )
         for seed in range(runs)
     ]
+    # A null that counts a giant hub's loops twice is not exact, and must say so.
+    inexact = any("both keep and make anew" in notice for notice in tests[0].notices)
+    assert inexact == case.startswith("giant")
     for side in ("high", "low"):
         found = sum(getattr(test, f"q_{side}").min() <= 0.05 for test in tests)
         assert found <= stats.binom.isf(FALSE_ALARM, runs, 0.05)
         shares = [np.mean(getattr(test, f"p_{side}") <= 0.05) for test in tests]
-        assert 0 < np.mean(shares) <= 0.05 + Z * stats.sem(shares)
+        assert np.mean(shares) > 0
+        assert inexact or np.mean(shares) <= 0.05 + Z * stats.sem(shares)
         assert min(getattr(test, f"p_{side}").min() for test in tests) > 0
 
 
@@ -177,6 +185,7 @@ def test_scores_that_are_too_small_are_raised_to_their_true_rate():
     ("make", "options"),
     [
         (lambda: one_hub(10**6), {}),
+        (lambda: one_hub(1000), {}),
         (
             lambda: dr.configuration_graph(
                 zeta_model(11, 0.85, alpha=1.1).sample(10**6, seed=1), seed=1

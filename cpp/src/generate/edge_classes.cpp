@@ -57,6 +57,7 @@ Buffer<std::uint32_t> edge_types(const Graph& graph, const EdgeSorting& sorting,
 EdgeClasses::EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team& team)
     : graph(original),
       stub_weight(original.weights),
+      mutual(sorting.mutual),
       deals_weights(sorting.symmetric && original.weighted()) {
   if (graph.n_edges() >= kNoSlot) refuse("this null takes %.0f edges at most", kNoSlot - 1);
   const Buffer<std::uint32_t> types = edge_types(graph, sorting, team);

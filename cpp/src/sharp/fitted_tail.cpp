@@ -15,6 +15,8 @@ constexpr double kTie = 1e-5;             // relative
 constexpr double kLeastBulkMass = 1e-3;   // lighter atoms move no quantile of the bulk
 constexpr std::array kLevels{0.5, 0.07};  // the tail probabilities at which the bulk is matched
 constexpr double kMisfit = 3;             // standard errors
+constexpr double kShortSum = 48;
+constexpr double kLikelyLoop = 1e-5;
 constexpr double kLargestStretch = 4;
 // A spread estimated from m ranks is widened by 1 + this / m, as Student's t widens a normal law at
 // four to five deviations.
@@ -32,11 +34,14 @@ double RankLaw::tail(Side side, double rank, double least_mass) const {
   for (const auto& [mass, share, slots] : returns) {
     if (mass < least_mass) continue;
     const double needed = rank * (1 - share) - personalization;
-    if (slots > in_degree - 0.5) {
+    if (slots >= in_degree - 0.5) {
       const double tie = kTie * rank;
       chance += (side == Side::kHigh ? needed <= tie : needed >= -tie) ? mass : 0;
+    } else if (side == Side::kLow && in_degree <= kShortSum && mass >= kLikelyLoop) {
+      chance += mass * sum.without(std::llround(slots)).tail(side, needed * lenience);
     } else {
-      // A sum of fewer draws is taken as the whole sum, scaled down.
+      // The whole sum, scaled down, stands for one of fewer draws. That is much cheaper, and is far
+      // off only in the low tail of a short sum.
       chance += mass * sum.tail(side, needed * lenience * in_degree / (in_degree - slots));
     }
   }

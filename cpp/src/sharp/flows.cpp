@@ -12,6 +12,8 @@ constexpr int kPlaceBits = 19;
 constexpr auto kLowest = std::bit_cast<std::uint32_t>(0x1p-32F);
 constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kPlaceBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
+constexpr double kLargeFlow = 1;  // about the mean rank
+constexpr EdgeIndex kFewLinks = 4;
 
 void enter(double flow, std::int64_t times, std::int64_t* pool) {
   const std::uint32_t code =
@@ -23,26 +25,36 @@ void enter(double flow, std::int64_t times, std::int64_t* pool) {
   bin[1] += times * (code & ((1U << kPlaceBits) - 1));
 }
 
+bool is_one_of_few_links_back(const Graph& graph, NodeId source, NodeId target) {
+  return graph.out_degree[source] <= kFewLinks &&
+         std::ranges::count(graph.in_neighbours(source), target) > 0;
+}
+
 }  // namespace
 
 void add_flows(const Graph& graph, std::span<const double> coefficients,
-               std::span<const double> ranks, std::span<const std::int16_t> pool_of_slot,
+               std::span<const double> ranks, const FlowSorting& sorting,
                std::span<std::int64_t> pools, Team& team) {
-  const bool stubs_alike = pool_of_slot.empty() && !graph.weighted();
   Buffer<double> passed(graph.n_nodes());
   std::ranges::transform(coefficients, ranks, passed.begin(), std::multiplies());
+  const auto flow_of = [&](EdgeIndex e) {
+    return passed[graph.sources[e]] * (graph.weighted() ? graph.weights[e] : 1);
+  };
+  const auto enter_edge = [&](EdgeIndex e, std::int64_t times) {
+    const int pool = sorting.pool_of_slot.empty() ? 0 : sorting.pool_of_slot[e];
+    if (pool != kNoPool) enter(flow_of(e), times, &pools[pool * kFlowEntries]);
+  };
+  // Where a node's stubs are all alike, they are entered at once.
+  const bool by_node = sorting.pool_of_slot.empty() && !graph.weighted();
   for (NodeId node = 0; node < passed.size(); ++node) {
     if (node % kNodesPerCheck == 0) team.check();
-    if (stubs_alike) {
-      const EdgeIndex loops = std::ranges::count(graph.in_neighbours(node), node);
-      enter(passed[node], graph.out_degree[node] - loops, pools.data());
-      continue;
-    }
+    if (by_node) enter(passed[node], graph.out_degree[node], pools.data());
+    const bool returns_all = !sorting.mutual && graph.out_degree[node] == 1;
     for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
-      const int pool = pool_of_slot.empty() ? 0 : pool_of_slot[e];
-      if (pool == kNoPool || graph.sources[e] == node) continue;
-      const double weight = graph.weighted() ? graph.weights[e] : 1;
-      enter(passed[graph.sources[e]] * weight, 1, &pools[pool * kFlowEntries]);
+      const NodeId source = graph.sources[e];
+      const bool comes_back = source == node || (returns_all && flow_of(e) > kLargeFlow &&
+                                                 is_one_of_few_links_back(graph, source, node));
+      if (comes_back == by_node) enter_edge(e, by_node ? -1 : 1);
     }
   }
 }

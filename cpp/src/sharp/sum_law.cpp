@@ -193,6 +193,17 @@ SumLaw::SumLaw(std::vector<Draws> terms) : terms_(std::move(terms)) {
   }
 }
 
+SumLaw& SumLaw::without(std::int64_t draws) {
+  SumLaw* law = this;
+  for (; draws > 0; --draws, law = law->shorter_.get()) {
+    if (law->shorter_) continue;
+    std::vector<Draws> terms = law->terms_;
+    --std::ranges::max_element(terms, {}, &Draws::count)->count;
+    law->shorter_ = std::make_unique<SumLaw>(std::move(terms));
+  }
+  return *law;
+}
+
 SumLaw::Window SumLaw::make_window(Side side, int level) const {
   Spectrum product{};
   product.real.fill(1);

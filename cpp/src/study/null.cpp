@@ -97,6 +97,7 @@ NullTally tally_graphs(const ResamplingPlan& plan, const NodeClasses& classes,
   Recorder recorder(classes, batch.count, n_workers);
   Buffer<float> kept(n_kept * n_places);
   std::vector flows(n_workers, Buffer<std::int64_t>(evidence.n_pools * kFlowEntries, 0));
+  const bool mutual = plan.graph.classes != nullptr && plan.graph.classes->mutual;
   const auto run = [&](std::size_t index, std::size_t worker, Team& crew) {
     const RankedReplicate replicate =
         rank_replicate(plan, substream(batch.key, batch.first + index), crew);
@@ -109,7 +110,7 @@ NullTally tally_graphs(const ResamplingPlan& plan, const NodeClasses& classes,
     add_flows(
         replicate.graph,
         plan.graph.keeps_strengths() ? plan.sequence.coefficients : replicate.own_coefficients,
-        replicate.ranks, evidence.pool_of_slot, flows[worker], crew);
+        replicate.ranks, {evidence.pool_of_slot, mutual}, flows[worker], crew);
   };
   for_each_replicate(batch.count, n_workers, team, run);
 

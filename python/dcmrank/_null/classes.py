@@ -11,9 +11,6 @@ from dcmrank._generate.random_graphs import Comparison, RandomGraphs
 from dcmrank._models.sequence import DegreeSequence
 from dcmrank._null.resampling import REPLICATE_TOLERANCE, TIE
 
-# A node that a pairing gives this many loops, on average, has its ties widened.
-_MANY_LOOPS = 3
-
 
 @dataclass(frozen=True)
 class NodeClasses:
@@ -75,7 +72,7 @@ class NodeClasses:
         return values
 
 
-def exchangeable_nodes(comparison: Comparison, by_tree: bool) -> NodeClasses:
+def exchangeable_nodes(comparison: Comparison, by_tree: bool, margins: Floats) -> NodeClasses:
     """The classes of nodes that a null cannot tell apart."""
     graphs, problem = comparison.graphs, comparison.problem
     sequence = graphs.sequence
@@ -87,7 +84,7 @@ def exchangeable_nodes(comparison: Comparison, by_tree: bool) -> NodeClasses:
             else graphs.classes.node_signatures(sequence.coefficients)
         )
         attributes += [sequence.out_degree, problem.damping, stubs]
-    return NodeClasses.group(attributes, problem.ranks, _double_counting(comparison))
+    return NodeClasses.group(attributes, problem.ranks, margins)
 
 
 def movable_in_degree(graphs: RandomGraphs) -> Integers:
@@ -97,30 +94,6 @@ def movable_in_degree(graphs: RandomGraphs) -> Integers:
         return in_degree
     moving = np.append(0, np.cumsum(graphs.classes.supplies() >= 0))
     return np.asarray(np.diff(moving[np.append(0, np.cumsum(in_degree))]))
-
-
-def _double_counting(comparison: Comparison) -> Floats:
-    """The share of each rank by which a null that keeps loops or mutual links can be off.
-
-    A giant hub has many of those by chance. The null keeps them, and its pairing then adds as many
-    again, so even a graph drawn from it would differ from its replicates. The margin is twice the
-    first-order effect, since rank that comes back goes round again.
-    """
-    graphs, problem = comparison.graphs, comparison.problem
-    sorting, margins = graphs.sorting, np.zeros(graphs.sequence.n_nodes)
-    if sorting is None or graphs.classes is None or graphs.original is None:
-        return margins
-    sources = graphs.original._csr.sources
-    loops = np.bincount(sources, graphs.classes.loop_chances(), len(margins))
-    hubs = np.flatnonzero((loops >= _MANY_LOOPS) & (problem.ranks > 0))
-    damping = np.broadcast_to(problem.damping, margins.shape)[hubs]
-    returned = damping / graphs.sequence.out_degree[hubs]
-    if (sorting.fixed_loops or sorting.mutual) and not graphs.kind.is_simple:
-        received = 1 - problem.personalization[hubs] / problem.ranks[hubs]
-        margins[hubs] = np.abs(returned - received / graphs.sequence.in_degree[hubs])
-    if sorting.mutual and not sorting.symmetric:
-        margins[hubs] += damping * returned
-    return np.minimum(2 * loops * margins, 0.9)
 
 
 def _weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:

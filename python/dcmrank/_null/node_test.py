@@ -19,6 +19,7 @@ from dcmrank._null import cautions
 from dcmrank._null.chance import fit_of
 from dcmrank._null.classes import exchangeable_nodes, movable_in_degree
 from dcmrank._null.counting import counted_p_values, null_ranges
+from dcmrank._null.double_counting import on_giant_hub, tie_margins
 from dcmrank._null.replicates import TailEvidence, Tally
 from dcmrank._null.resampling import Resampling
 from dcmrank._null.result import LEVEL, NullTest
@@ -155,9 +156,10 @@ def run_null_test(problem: RankProblem, null: Null, settings: Settings, runner: 
     notices += comparison.notices
     for notice in notices:
         warn(notice)
+    margins = tie_margins(comparison)
     tally = Tally(
         Resampling(graphs, problem.damping),
-        exchangeable_nodes(comparison, settings.by_tree),
+        exchangeable_nodes(comparison, settings.by_tree, margins),
         settings.replicates,
         seed,
         tail_evidence(comparison, settings.replicates, seed) if settings.sharp else TailEvidence(),
@@ -180,6 +182,7 @@ def run_null_test(problem: RankProblem, null: Null, settings: Settings, runner: 
     remarks += cautions.on_resolution(int(unresolved.sum()), len(tally.classes), tally.count)
     remarks += cautions.on_erasing(problem, comparison)
     remarks += cautions.on_frozen_edges(fit.moved, problem.graph, null)
+    remarks += on_giant_hub(problem.graph, margins)
     ratio = np.divide(observed, expected, out=np.where(observed > 0, np.inf, 1), where=expected > 0)
     return NullTest(
         observed=observed,

@@ -14,7 +14,9 @@ from dcmrank._models.sequence import DegreeSequence
 
 _DRAWS = 1 << 20
 # The relative standard error of the pool's mean beyond which the p-values are off.
-_NOISIEST_MEAN = 0.025
+_NOISIEST_MEAN = 0.02
+# One stub sways every rank if it has this share of all flow, and is this many times the mean.
+_SWAYING_SHARE, _SWAYING_FACTOR = 0.08, 50
 
 
 def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Floats:
@@ -28,19 +30,24 @@ def tree_pool(sequence: DegreeSequence, seed: int, threads: int | None) -> Float
 def _require_common_stubs(sequence: DegreeSequence, mean_flow: float) -> None:
     """Refuse where stubs too rare to be drawn carry much of the rank.
 
-    Scaling the pool to its exact mean would spread their part over all the others.
+    Scaling the pool to its exact mean would spread their part over all the others. And where one
+    stub carries it, all ranks rise or fall with its target, which the tree cannot show.
     """
     owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
     ranks = sequence.personalization + sequence.in_degree * mean_flow
     flows = (sequence.coefficients * ranks)[owners]
     if sequence._stub_weights.size:
         flows *= sequence._stub_weights
-    if not flows.any() or flows.std() <= _NOISIEST_MEAN * math.sqrt(POOL_SIZE) * flows.mean():
+    if not flows.any():
+        return
+    noisy = flows.std() > _NOISIEST_MEAN * math.sqrt(POOL_SIZE) * flows.mean()
+    swayed = flows.max() > max(_SWAYING_SHARE * flows.sum(), _SWAYING_FACTOR * flows.mean())
+    if not noisy and not swayed:
         return
     node = int(owners[np.argmax(flows)])
     raise InputError(
         f"kind='tree' would give false findings here: node {shown(sequence._labels.at(node))} "
         f"alone passes on {flows[owners == node].sum() / flows.sum():.2%} of all rank, through "
-        f"{sequence.out_degree[node]:,} of {sequence.n_edges:,} edges, too few for the tree's pool "
-        "to draw; use kind='multigraph' with p_values='sharp', which needs few replicates"
+        f"{sequence.out_degree[node]:,} of {sequence.n_edges:,} edges, too few for the tree to "
+        "average over; use kind='multigraph' with p_values='sharp', which needs few replicates"
     )

@@ -19,10 +19,16 @@ inline constexpr std::size_t kFlowEntries = 2 * kFlowBins;  // the integers of o
 inline constexpr double kFlowBinWidth = 1.0 / 16;           // relative to its values, at most
 inline constexpr std::int16_t kNoPool = -1;
 
-// Enters each edge in the pool of its slot; with no `pool_of_slot`, all go to the first. Loops are
-// left out: what they carry is swollen by its return, and can reach no other node.
+struct FlowSorting {
+  std::span<const std::int16_t> pool_of_slot;  // empty if there is only one pool
+  bool mutual;                                 // whether the null pairs mutual links
+};
+
+// Enters each edge in the pool of its slot. A flow that is swollen by coming straight back could
+// reach no other node, so it is left out: that of a loop, and a large one into a node that returns
+// it all. Under a null of mutual links such returns are the rule, and the latter stay.
 void add_flows(const Graph& graph, std::span<const double> coefficients,
-               std::span<const double> ranks, std::span<const std::int16_t> pool_of_slot,
+               std::span<const double> ranks, const FlowSorting& sorting,
                std::span<std::int64_t> pools, Team& team);
 
 struct FlowAtom {

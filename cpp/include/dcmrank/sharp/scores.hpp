@@ -23,7 +23,7 @@ struct TailModel {
   const EdgeClasses* edge_classes;  // none if all edges are shuffled together
   std::span<const double> coefficients;
   std::span<const double> personalization;
-  std::span<const std::int16_t> pool_of_slot;  // as for add_flows
+  std::span<const std::int16_t> pool_of_slot;  // as in FlowSorting
   std::span<const std::int64_t> pools;
   bool new_loops;
 };

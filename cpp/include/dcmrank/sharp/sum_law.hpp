@@ -74,6 +74,8 @@ class SumLaw {
   [[nodiscard]] const std::vector<Draws>& terms() const { return terms_; }
   // P(S >= x) on the high side, and P(S <= x) on the low side.
   double tail(Side side, double x);
+  // The law of the sum without so many of its draws, which are taken from the longest terms.
+  SumLaw& without(std::int64_t draws);
 
  private:
   struct Window {
@@ -88,6 +90,7 @@ class SumLaw {
   double start_ = 0;         // S - least_ is below this with a negligible chance
   double decay_length_ = 0;  // over which that chance falls by a factor e below the start
   std::array<std::map<int, Window>, 2> windows_;
+  std::unique_ptr<SumLaw> shorter_;  // by one draw
 };
 
 }  // namespace dcmrank

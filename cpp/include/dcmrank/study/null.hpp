@@ -38,7 +38,7 @@ struct NullTally {
 struct TailEvidence {
   std::size_t kept_replicates = 0;  // so many of the run's first replicates leave all their ranks
   std::size_t n_pools = 0;
-  std::span<const std::int16_t> pool_of_slot = {};  // as for add_flows
+  std::span<const std::int16_t> pool_of_slot = {};  // as in FlowSorting
 };
 
 // Each replicate is a graph, and the leaking PageRank on it.
