@@ -73,14 +73,23 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
         slot += slot > row ? n_rows : 0;
       }
     }
-    const double coefficient = matrix.coefficients[node];
-    const double loop_factor = 1 / (1 - coefficient * loop_weight);
-    layout.loop_factors[row] = static_cast<Real>(loop_factor);
-    layout.gains[row] = static_cast<Real>(coefficient * loop_factor);
-    if (layout.leaks.empty()) continue;
-    const double onward = order.core_weight[node] - loop_weight;
-    layout.leaks[row] = static_cast<Real>(1 - layout.gains[row] * onward);
+    layout.set_gain(row, matrix.coefficients[node], loop_weight);
+    if (!layout.leaks.empty()) layout.set_leak(row, order.core_weight[node] - loop_weight);
   }
+}
+
+template <class Real>
+void copy_into_tiles(const RankMatrix& matrix, const SweepOrder& order, Layout<Real>& layout,
+                     Team& team) {
+  Buffer<double> loop_weights(layout.n_rows());
+  layout.tiles.emplace(matrix.graph, order.schedule, loop_weights, team);
+  team.run_ranges(layout.n_rows(), kRowsPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) {
+      layout.set_gain(node, matrix.coefficients[node], loop_weights[node]);
+      if (!layout.leaks.empty())
+        layout.set_leak(node, order.core_weight[node] - loop_weights[node]);
+    }
+  });
 }
 
 }  // namespace
@@ -93,15 +102,18 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
   layout.chunks = order.schedule.chunks;
   layout.chunks_per_wave = order.schedule.chunks_per_wave;
   layout.lengths = order.schedule.lengths;
+  layout.resize_rows(n_rows, !order.core_weight.empty());
+  if (order.rows == RowOrder::kAsNumbered) {
+    copy_into_tiles(matrix, order, layout, team);
+    return layout;
+  }
+  layout.first_old_slot = n_rows;
   const std::size_t n_edges = order.schedule.n_edges;
   Buffer<NodeId> row_of(graph.n_nodes());
   team.run_ranges(n_rows, kRowsPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t row = begin; row < end; ++row)
       row_of[order.core[row]] = static_cast<NodeId>(row);
   });
-  layout.loop_factors.resize(n_rows);
-  layout.gains.resize(n_rows);
-  layout.leaks.resize(order.core_weight.empty() ? 0 : n_rows);
   layout.slots.resize(n_edges);
   layout.weights.resize(graph.weighted() ? n_edges : 0);
   team.run_ranges(layout.chunks.size(), 1, [&](std::size_t chunk, std::size_t) {

@@ -5,6 +5,7 @@
 
 #include "dcmrank/base/exact_sum.hpp"
 #include "dcmrank/ranking/solve.hpp"
+#include "dcmrank/ranking/substitution.hpp"
 #include "dcmrank/ranking/sweep.hpp"
 
 namespace dcmrank {
@@ -15,9 +16,9 @@ constexpr int kMostSweeps = 40;
 constexpr std::size_t kLargestSize = std::size_t{1} << 22;
 
 template <bool Weighted>
-class LightSolver {
+class PlainSweeps {
  public:
-  LightSolver(const RankMatrix& matrix, std::span<const double> personalization)
+  PlainSweeps(const RankMatrix& matrix, std::span<const double> personalization)
       : matrix_(matrix),
         graph_(matrix.graph),
         scores_(personalization.begin(), personalization.end()),
@@ -149,24 +150,42 @@ class LightSolver {
   bool balance_ = matrix_.nonnegative && !(Weighted && matrix_.strengths.empty());
 };
 
+// These two return nothing if they cannot prove `tol`.
 template <bool Weighted>
-Buffer<double> attempt(const RankMatrix& matrix, std::span<const double> personalization,
-                       std::span<const double> start, double tol, Team& team) {
-  LightSolver<Weighted> solver(matrix, personalization);
+Buffer<double> by_plain_sweeps(const RankMatrix& matrix, std::span<const double> personalization,
+                               std::span<const double> start, double tol, Team& team) {
+  PlainSweeps<Weighted> solver(matrix, personalization);
   return solver.run(start, tol, team) ? std::move(solver).scores() : Buffer<double>();
+}
+
+Buffer<double> by_components(const RankMatrix& matrix, std::span<const double> personalization,
+                             double tol, Team& team) {
+  EdgeIndex longest_row = 0;
+  for (std::size_t node = 0; node < matrix.graph.n_nodes(); ++node)
+    longest_row = std::max(longest_row, matrix.graph.in_degree(node));
+  // A sum rounds once a term. Elimination adds a few hundred operations, and
+  // the factor for loops magnifies a rounding error by at most 1 / (1 - s).
+  const double operations = static_cast<double>(longest_row) + 1000 + 8 / (1 - matrix.norm);
+  const double allowed = tol * (1 - matrix.norm) - 4 * kRoundoff * operations;
+  if (allowed < tol * (1 - matrix.norm) / 2) return {};
+  const ComponentOrder order = order_components(matrix.graph, LargeComponent::kGiveUp, team);
+  return substitute(matrix, order, personalization, allowed, team).scores;
 }
 
 }  // namespace
 
 Buffer<double> light_solve(const RankMatrix& matrix, std::span<const double> personalization,
                            std::span<const double> start, double tol, Team& team) {
-  if (matrix.graph.n_edges() + matrix.graph.n_nodes() <= kLargestSize) {
-    Buffer<double> scores =
-        (matrix.graph.weighted() ? attempt<true> : attempt<false>)(matrix, personalization, start,
-                                                                   tol, team);
-    if (!scores.empty()) return scores;
+  const Graph& graph = matrix.graph;
+  Buffer<double> scores;
+  if (graph.n_edges() + graph.n_nodes() <= kLargestSize) {
+    const auto plain = graph.weighted() ? by_plain_sweeps<true> : by_plain_sweeps<false>;
+    scores = start.empty() && graph.n_nodes() > kMostNodesOfTiny
+                 ? by_components(matrix, personalization, tol, team)
+                 : plain(matrix, personalization, start, tol, team);
   }
-  return solve(matrix, personalization, start, tol, team).scores;
+  if (scores.empty()) scores = solve(matrix, personalization, start, tol, team).scores;
+  return scores;
 }
 
 }  // namespace dcmrank

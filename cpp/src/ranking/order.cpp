@@ -1,7 +1,3 @@
-// Nodes that reach no cycle are peeled off from the sinks upward, as in Kahn's topological sort.
-// The rest are sorted by in-degree within short windows: a run of equally long rows is one that the
-// processor predicts, and the windows keep what locality the numbering has. Graphs that are mostly
-// chains are put in depth-first order instead, in which one sweep carries rank down a whole chain.
 #include "dcmrank/ranking/order.hpp"
 
 #include <algorithm>
@@ -9,6 +5,8 @@
 #include <numeric>
 #include <utility>
 #include <vector>
+
+#include "dcmrank/ranking/tiles.hpp"
 
 namespace dcmrank {
 namespace {
@@ -48,25 +46,31 @@ Peeling peel(const Graph& graph, Team& team) {
   return peeling;
 }
 
-// Writes the core nodes among begin .. end-1 by counting sort, and returns the place after them.
-NodeId* sort_window(const Graph& graph, const Peeling& peeling, std::size_t begin, std::size_t end,
-                    NodeId* sorted) {
-  constexpr std::size_t kPeeled = kLongestSortedRow + 1;
+// A counting sort of at most kWindow nodes.
+void sort_window(const Graph& graph, std::span<NodeId> nodes) {
   std::array<std::uint8_t, kWindow> keys;
-  std::array<std::uint32_t, kPeeled + 1> places{};
-  for (std::size_t node = begin; node < end; ++node) {
-    const auto length =
-        static_cast<std::size_t>(std::min(graph.in_degree(node), kLongestSortedRow));
-    keys[node - begin] = static_cast<std::uint8_t>(peeling.edges_left[node] > 0 ? length : kPeeled);
-    ++places[keys[node - begin]];
+  std::array<NodeId, kWindow> unsorted;
+  std::array<std::uint32_t, kLongestSortedRow + 1> places{};
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    unsorted[i] = nodes[i];
+    keys[i] = static_cast<std::uint8_t>(std::min(graph.in_degree(nodes[i]), kLongestSortedRow));
+    ++places[keys[i]];
   }
   std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
-  const std::size_t n_core = places[kPeeled];
-  std::array<NodeId, kWindow> all;
+  for (std::size_t i = 0; i < nodes.size(); ++i) nodes[places[keys[i]]++] = unsorted[i];
+}
+
+// Writes the core nodes among begin .. end-1 in sorted order, and returns the place after them.
+NodeId* list_core(const Graph& graph, const Peeling& peeling, std::size_t begin, std::size_t end,
+                  NodeId* sorted) {
+  std::array<NodeId, kWindow> core;
+  std::size_t size = 0;
   for (std::size_t node = begin; node < end; ++node) {
-    all[places[keys[node - begin]]++] = static_cast<NodeId>(node);
+    core[size] = static_cast<NodeId>(node);
+    size += peeling.edges_left[node] > 0 ? 1 : 0;
   }
-  return std::copy_n(all.begin(), n_core, sorted);
+  sort_window(graph, std::span(core).first(size));
+  return std::copy_n(core.begin(), size, sorted);
 }
 
 Buffer<NodeId> depth_first_order(const Graph& graph, Peeling& peeling, Team& team) {
@@ -94,7 +98,7 @@ Buffer<NodeId> depth_first_order(const Graph& graph, Peeling& peeling, Team& tea
 
 Buffer<double> weight_into_core(const RankMatrix& matrix, const Peeling& peeling, Team& team) {
   const Graph& graph = matrix.graph;
-  if (!matrix.nonnegative || (graph.weighted() && matrix.strengths.empty())) return {};
+  if (!matrix.has_known_flows()) return {};
   Buffer<double> weights(graph.n_nodes());
   team.run_ranges(graph.n_nodes(), 4 * kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
@@ -111,9 +115,34 @@ Buffer<double> weight_into_core(const RankMatrix& matrix, const Peeling& peeling
   return weights;
 }
 
+// Peeled nodes stay among the rows: leaving them out would take a random read for each edge.
+SweepOrder order_for_tiles(const RankMatrix& matrix, Team& team) {
+  SweepOrder order{Buffer<NodeId>(matrix.graph.n_nodes())};
+  team.run_ranges(order.core.size(), 4 * kNodesPerTask, [&](std::size_t begin, std::size_t end) {
+    std::iota(order.core.data() + begin, order.core.data() + end, static_cast<NodeId>(begin));
+  });
+  order.rows = RowOrder::kAsNumbered;
+  order.schedule = tile_schedule(matrix.graph);
+  if (matrix.has_known_flows()) order.core_weight = all_strengths(matrix, team);
+  return order;
+}
+
 }  // namespace
 
-SweepOrder order_nodes(const RankMatrix& matrix, Team& team, bool depth_first) {
+void sort_by_length(const Graph& graph, std::span<NodeId> nodes) {
+  for (std::size_t first = 0; first < nodes.size(); first += kWindow)
+    sort_window(graph, nodes.subspan(first, std::min(kWindow, nodes.size() - first)));
+}
+
+Buffer<double> all_strengths(const RankMatrix& matrix, Team& team) {
+  Buffer<double> strengths(matrix.graph.n_nodes());
+  team.run_ranges(strengths.size(), 4 * kNodesPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t node = begin; node < end; ++node) strengths[node] = matrix.strength(node);
+  });
+  return strengths;
+}
+
+SweepOrder order_nodes(const RankMatrix& matrix, Team& team, RowOrder wanted) {
   const Graph& graph = matrix.graph;
   Peeling peeling = peel(graph, team);
   const std::size_t n_tasks = Team::range_count(graph.n_nodes(), kNodesPerTask);
@@ -129,10 +158,14 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team, bool depth_first) {
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
   SweepOrder order{{}, std::move(peeling.downstream)};
-  const bool chains = static_cast<double>(std::reduce(edges.begin(), edges.end())) <
-                      kEdgesPerNodeOfChains * static_cast<double>(starts.back());
-  order.depth_first = depth_first || chains;
-  if (order.depth_first) {
+  const auto core_edges = static_cast<double>(std::reduce(edges.begin(), edges.end()));
+  const bool chains = core_edges < kEdgesPerNodeOfChains * static_cast<double>(starts.back());
+  if (wanted == RowOrder::kAsNumbered && !chains &&
+      2 * core_edges > static_cast<double>(graph.n_edges())) {
+    return order_for_tiles(matrix, team);
+  }
+  if (wanted == RowOrder::kDepthFirst || chains) {
+    order.rows = RowOrder::kDepthFirst;
     order.core = depth_first_order(graph, peeling, team);
     order.schedule = make_schedule(graph, order.core, true, team);
     return order;
@@ -142,7 +175,7 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team, bool depth_first) {
   team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     NodeId* sorted = order.core.data() + starts[begin / kNodesPerTask];
     for (std::size_t first = begin; first < end; first += kWindow) {
-      sorted = sort_window(graph, peeling, first, std::min(end, first + kWindow), sorted);
+      sorted = list_core(graph, peeling, first, std::min(end, first + kWindow), sorted);
     }
   });
   order.schedule = make_schedule(graph, order.core, false, team);

@@ -1,5 +1,6 @@
-// Three methods are tried in turn, each for as long as it makes good progress: mixed sweeps in
-// single precision, mixed sweeps in double precision, and plain sweeps, which cannot fail.
+// Methods are tried in turn, each for as long as it makes good progress: over-relaxation if the
+// graph is a mesh, mixed sweeps in single precision, mixed sweeps in double precision, and plain
+// sweeps, which cannot fail.
 #include "dcmrank/ranking/refinement.hpp"
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "dcmrank/base/errors.hpp"
+#include "dcmrank/ranking/over_relaxation.hpp"
 #include "dcmrank/ranking/relaxation.hpp"
 
 namespace dcmrank {
@@ -25,6 +27,12 @@ constexpr double kCaution = 1.3;
 constexpr double kPaceOfGoodOrder = 1.7;
 // A graph this thin that has not converged by the first review is made of long paths.
 constexpr std::size_t kEdgesPerRowOfThin = 3;
+
+enum class Round : std::uint8_t {
+  kGained,   // another by the same method is worth trying
+  kStalled,  // the order of the rows is at fault
+  kSpent,    // the method has done what it can
+};
 
 template <std::size_t Width>
 class Refinement {
@@ -43,11 +51,13 @@ class Refinement {
 
   Refined<Width> run(std::span<const double> start) {
     if (!start.empty() || core_.empty()) begin_from(start);
-    if (core_.size() * Width >= kLeastValuesForFloat && matrix_.norm <= kLargestNormForFloat) {
-      improve(preparation_.single_precision, true);
-    }
-    improve(preparation_.double_precision, true);
-    improve(preparation_.double_precision, false);
+    const bool in_float =
+        core_.size() * Width >= kLeastValuesForFloat && matrix_.norm <= kLargestNormForFloat;
+    if (in_float) over_relax(preparation_.single_precision);
+    over_relax(preparation_.double_precision);
+    if (in_float) relax(preparation_.single_precision, true);
+    relax(preparation_.double_precision, true);
+    relax(preparation_.double_precision, false);
     if (!converged()) {
       std::ostringstream message;
       message << "the error bound stopped at " << worst_bound() << " after " << sweeps_
@@ -114,87 +124,133 @@ class Refinement {
   }
 
   template <class Real>
-  void improve(std::optional<Layout<Real>>& layout, bool mix) {
+  const Layout<Real>& prepared(std::optional<Layout<Real>>& layout) {
+    if (!layout) layout = make_layout<Real>(matrix_, preparation_.order, team_);
+    return *layout;
+  }
+
+  [[nodiscard]] bool ordered(RowOrder rows) const { return preparation_.order.rows == rows; }
+
+  void reorder(RowOrder rows) {
+    preparation_.single_precision.reset();
+    preparation_.double_precision.reset();
+    preparation_.order = order_nodes(matrix_, team_, rows);
+    core_ = preparation_.order.core;
+  }
+
+  template <class Real>
+  void over_relax(std::optional<Layout<Real>>& cached) {
+    if (converged() || !ordered(RowOrder::kRedBlack)) return;
+    const Layout<Real>& layout = prepared(cached);
+    OverRelaxation<Real, Width> solver(layout, team_);
+    Round round = Round::kGained;
+    while (!converged() && round == Round::kGained)
+      round = correct(layout, solver, goal_of_round(Balance::kNone, true));
+    if (!converged() && (round == Round::kStalled || sizeof(Real) == sizeof(double)))
+      reorder(RowOrder::kByLength);
+  }
+
+  template <class Real>
+  void relax(std::optional<Layout<Real>>& cached, bool mix) {
     while (!converged()) {
-      if (!layout) layout = make_layout<Real>(matrix_, preparation_.order, team_);
-      Relaxation<Real, Width> relaxation(*layout, team_);
-      while (!converged() && correct(*layout, relaxation, mix)) {
+      const Layout<Real>& layout = prepared(cached);
+      const bool balanced = mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0;
+      Relaxation<Real, Width> solver(layout, team_);
+      Round round = Round::kGained;
+      while (!converged() && round == Round::kGained) {
+        const Balance along = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
+        if (balanced && begun_) write_direction(layout, solver.direction());
+        round = correct(layout, solver, goal_of_round(balanced ? along : Balance::kNone, mix));
       }
-      if (converged() || !std::exchange(stalled_, false) || preparation_.order.depth_first) return;
+      if (converged() || round != Round::kStalled) return;
       // Rank is crawling along long paths, which one sweep in their own order would cover.
-      preparation_.single_precision.reset();
-      preparation_.double_precision.reset();
-      preparation_.order = order_nodes(matrix_, team_, true);
-      core_ = preparation_.order.core;
+      reorder(RowOrder::kDepthFirst);
     }
   }
 
-  // One round. Returns whether another by the same method is worth trying.
-  template <class Real>
-  bool correct(const Layout<Real>& layout, Relaxation<Real, Width>& relaxation, bool mix) {
-    const auto before = certificates_;
-    const bool balanced = mix && !layout.leaks.empty() && std::ranges::min(floors_) == 0;
+  // The residuals of the goal are those before scaling.
+  [[nodiscard]] RelaxationGoal<Width> goal_of_round(Balance balance, bool mix) const {
     // A balanced correction leaves next to no drift. Any other may leave as much as its residual.
-    const bool drifts = matrix_.normalized && !(balanced && begun_);
+    const bool drifts = matrix_.normalized && balance != Balance::kAlongDirection;
     const double allowed = tol_ * (1 - matrix_.norm) / (drifts ? 2 : 1);
-    const bool thin = layout.slots.size() <= kEdgesPerRowOfThin * layout.n_rows();
-    const double pace = preparation_.order.depth_first ? 1 : thin ? HUGE_VAL : kPaceOfGoodOrder;
-    RelaxationGoal<Width> goal{matrix_.norm, residual_per_step_, {},  kAim * allowed,
-                               mix,          Balance::kNone,     pace};
-    if (balanced) goal.balance = begun_ ? Balance::kAlongDirection : Balance::kAlongIterate;
-    Values scale;
-    Values unit;  // scales the scores to the size of a right side
+    const bool thin = preparation_.order.schedule.n_edges <= kEdgesPerRowOfThin * core_.size();
+    const double pace = ordered(RowOrder::kDepthFirst) ? 1 : thin ? HUGE_VAL : kPaceOfGoodOrder;
+    Values residuals;
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      const auto [residual, drift, rounding, norm] = before[lane];
-      scale[lane] =
-          residual > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(residual), -900) - 1) : 1;
-      unit[lane] = kRightSideNorm / std::max(norm, 0x1p-900);
+      const auto [residual, drift, rounding, norm] = certificates_[lane];
       // R is at least Q / 2 in norm, since Q = R - RM.
       const double room = begun_ ? allowed * norm - rounding : allowed * residual / 2;
-      goal.residual[lane] =
-          std::min(kAim * room, met(before[lane]) ? HUGE_VAL : residual / 4) * scale[lane];
+      residuals[lane] = std::min(kAim * room, met(certificates_[lane]) ? HUGE_VAL : residual / 4);
     }
+    return {matrix_.norm, residual_per_step_, residuals, kAim * allowed, mix, balance, pace};
+  }
 
-    const double* residuals = begun_ ? estimate_.residuals.data() : personalization_.data();
+  // A correction is balanced along the scores, which are scaled to the size of a right side.
+  template <class Real>
+  void write_direction(const Layout<Real>& layout, Real* direction) {
+    Values scale;
+    for (std::size_t lane = 0; lane < Width; ++lane)
+      scale[lane] = kRightSideNorm / std::max(certificates_[lane].norm, 0x1p-900);
+    write_rows(direction, [&](std::size_t row, std::size_t lane) {
+      const double score = estimate_.scores[core_[row] * Width + lane];
+      return static_cast<Real>(score * scale[lane]) / layout.loop_factors[row];
+    });
+  }
+
+  template <class Real, class Value>
+  void write_rows(Real* rows, const Value& value_of) {
     team_.run_ranges(core_.size(), kRowsPerTask, [&](std::size_t begin, std::size_t end) {
       for (std::size_t row = begin; row < end; ++row) {
-        for (std::size_t lane = 0; lane < Width; ++lane) {
-          relaxation.right_side()[row * Width + lane] =
-              static_cast<Real>(residuals[core_[row] * Width + lane] * scale[lane]);
-        }
-        for (std::size_t lane = 0; lane < Width && goal.balance == Balance::kAlongDirection;
-             ++lane) {
-          const double score = estimate_.scores[core_[row] * Width + lane];
-          relaxation.direction()[row * Width + lane] =
-              static_cast<Real>(score * unit[lane]) / layout.loop_factors[row];
-        }
+        for (std::size_t lane = 0; lane < Width; ++lane)
+          rows[row * Width + lane] = static_cast<Real>(value_of(row, lane));
       }
     });
-    const RelaxationOutcome outcome = relaxation.run(goal);
+  }
+
+  // One round: solves for a correction, adds it and measures the result.
+  template <class Real, class Solver>
+  Round correct(const Layout<Real>& layout, Solver& solver, RelaxationGoal<Width> goal) {
+    const auto before = certificates_;
+    Values scale;
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      scale[lane] = right_side_scale(before[lane].residual);
+      goal.residual[lane] *= scale[lane];
+    }
+    const double* residuals = begun_ ? estimate_.residuals.data() : personalization_.data();
+    write_rows(solver.right_side(), [&](std::size_t row, std::size_t lane) {
+      return residuals[core_[row] * Width + lane] * scale[lane];
+    });
+    const RelaxationOutcome outcome = solver.run(goal);
     sweeps_ += outcome.sweeps;
-    if (!outcome.usable) return false;
+    if (!outcome.usable) return Round::kSpent;
 
     for (double& factor : scale) factor = 1 / factor;
-    update([&, scale, unknowns = relaxation.solution(), begun = begun_](std::size_t row,
-                                                                        std::size_t lane) {
+    update([&, scale, unknowns = solver.solution(), begun = begun_](std::size_t row,
+                                                                    std::size_t lane) {
       const double correction =
           unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
       return begun ? estimate_.scores[core_[row] * Width + lane] + correction : correction;
     });
+    learn_residual_per_step(outcome, scale[0]);
+    if (outcome.stalled && !ordered(RowOrder::kDepthFirst)) return Round::kStalled;
+    return gained(before, outcome.reached || !goal.mix ? 0.7 : 0.01) ? Round::kGained
+                                                                     : Round::kSpent;
+  }
 
-    // The bound s is safe but high. One lane tells nothing of the others, and a miss ends the
-    // trust.
-    const double seen = certificates_[0].residual / (outcome.last_step * scale[0]);
+  // The residual is usually well below s times the last step, and knowing by how much saves the
+  // next round a sweep. One lane tells nothing of the others, and after a miss s is used again.
+  void learn_residual_per_step(const RelaxationOutcome& outcome, double unit_of_step) {
+    const double seen = certificates_[0].residual / (outcome.last_step * unit_of_step);
     const bool trusted =
         Width == 1 && outcome.reached && residual_per_step_ == matrix_.norm && seen > 0;
     residual_per_step_ = trusted ? std::min(kCaution * seen, matrix_.norm) : matrix_.norm;
+  }
 
-    stalled_ = outcome.stalled;
-    if (stalled_ && !preparation_.order.depth_first) return false;
-    const double expected_gain = outcome.reached || !mix ? 0.7 : 0.01;
+  // Whether each lane is done, or has shrunk its residual by `factor`.
+  [[nodiscard]] bool gained(const std::array<Certificate, Width>& before, double factor) const {
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      const bool gained = certificates_[lane].residual < expected_gain * before[lane].residual;
-      if (!gained && !met(certificates_[lane])) return false;
+      const bool shrunk = certificates_[lane].residual < factor * before[lane].residual;
+      if (!shrunk && !met(certificates_[lane])) return false;
     }
     return true;
   }
@@ -224,8 +280,7 @@ class Refinement {
   std::array<Certificate, Width> certificates_{};
   Values floors_{};  // 0 where R cannot be negative: mixing must not make it so
   double residual_per_step_ = matrix_.norm;
-  bool stalled_ = false;
-  bool begun_ = false;
+  bool begun_ = false;  // false while x is still 0
   std::int64_t sweeps_ = 0;
 };
 

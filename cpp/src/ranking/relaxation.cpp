@@ -26,20 +26,26 @@ struct Mixture {
   std::array<Real, Width> shift{};
 };
 
-template <class Real, std::size_t Width>
+template <class Real, std::size_t Width, std::size_t Earlier>
 DCMRANK_VECTORIZED void mix_rows(const Chunk chunk, const Mixture<Real, Width> mixture,
                                  const Real* last, const Real* gains, Real* __restrict point,
                                  Real* __restrict passed) {
   for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
     for (std::size_t lane = 0, i = row * Width; lane < Width; ++lane, ++i) {
       Real change = mixture.shift[lane] * mixture.direction[i];
-      for (std::size_t age = 0; age < kHistory - 1; ++age) {
+      for (std::size_t age = 0; age != Earlier; ++age) {
         change += mixture.shares[age][lane] * (mixture.earlier[age][i] - last[i]);
       }
       point[i] = last[i] + change;
       passed[i] = gains[row] * point[i];
     }
   }
+}
+
+template <class Real>
+DCMRANK_VECTORIZED void subtract_from(const Real* result, Real* __restrict point, std::size_t begin,
+                                      std::size_t end) {
+  for (std::size_t i = begin; i < end; ++i) point[i] = result[i] - point[i];
 }
 
 }  // namespace
@@ -50,7 +56,8 @@ Relaxation<Real, Width>::Relaxation(const Layout<Real>& layout, Team& team)
       team_(team),
       right_side_(layout.n_rows() * Width),
       direction_(layout.leaks.size() * Width),
-      table_((2 * layout.n_rows() + 1) * Width),
+      table_((layout.zero_slot() + 1) * Width),
+      carried_(layout.tiles ? layout.tiles->most_edges_in_wave() : 0),
       chunk_measures_(layout.chunks.size()) {
   std::fill_n(table_.end() - Width, Width, Real{0});
   for (std::size_t place = 0; place < kHistory; ++place) {
@@ -85,8 +92,7 @@ template <class Real, std::size_t Width>
 auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
   const Real* result = results_[place_].data();
   Real* step = steps_[place_].data();
-  for (std::size_t i = chunk.begin * Width; i < chunk.end * Width; ++i)
-    step[i] = result[i] - step[i];
+  subtract_from(result, step, chunk.begin * Width, chunk.end * Width);
   std::array<const Real*, kHistory> others;
   for (std::size_t place = 0; place < kHistory; ++place)
     others[place] = place < n_filled_ ? steps_[place].data() : step;
@@ -104,9 +110,16 @@ auto Relaxation<Real, Width>::measure(const Chunk& chunk) -> Measures {
 
 template <class Real, std::size_t Width>
 auto Relaxation<Real, Width>::sweep() -> Measures {
-  sweep_waves<Real, Width>(
-      layout_, right_side_.data(), table_.data(), results_[place_].data(), team_,
-      [&](std::size_t index) { chunk_measures_[index] = measure(layout_.chunks[index]); });
+  const auto swept = [&](std::size_t index) {
+    chunk_measures_[index] = measure(layout_.chunks[index]);
+  };
+  Real* result = results_[place_].data();
+  if (layout_.tiles) {
+    sweep_tiles(layout_, *layout_.tiles, right_side_.data(), table_.data(), carried_.data(), result,
+                team_, swept);
+  } else {
+    sweep_waves<Real, Width>(layout_, right_side_.data(), table_.data(), result, team_, swept);
+  }
   const Measures total = add_up(chunk_measures_);
   result_leaks_[place_] = total[kLeak];
   return total;
@@ -142,11 +155,13 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
   }
   mixture.direction = balance_ == Balance::kAlongDirection ? direction_.data() : last;
   std::ranges::copy(balancing_shift(weights), mixture.shift.begin());
-  place_ = remember_ ? (place_ + 1) % kHistory : 0;
-  n_filled_ = remember_ ? std::min(n_filled_ + 1, kHistory) : 1;
+  const auto mix_chunk =
+      n_filled_ > 1 ? &mix_rows<Real, Width, kHistory - 1> : &mix_rows<Real, Width, 0>;
+  place_ = mixing_ ? (place_ + 1) % kHistory : 0;
+  n_filled_ = mixing_ ? std::min(n_filled_ + 1, kHistory) : 1;
   team_.run_ranges(layout_.chunks.size(), 1, [&](std::size_t index, std::size_t) {
-    mix_rows(layout_.chunks[index], mixture, last, layout_.gains.data(), steps_[place_].data(),
-             table_.data() + right_side_.size());
+    mix_chunk(layout_.chunks[index], mixture, last, layout_.gains.data(), steps_[place_].data(),
+              table_.data() + layout_.first_old_slot * Width);
   });
 }
 
@@ -154,9 +169,9 @@ void Relaxation<Real, Width>::mix(const std::array<MixingWeights, Width>& weight
 // the step is at most the residual before it over 1 - s: the cap on their number follows.
 template <class Real, std::size_t Width>
 RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal) {
-  const double s = goal.contraction;
-  const double relative =
-      std::max<double>(goal.relative_residual, 16 * std::numeric_limits<Real>::epsilon());
+  const double s = goal.matrix_norm;
+  const double noise = 16 * std::numeric_limits<Real>::epsilon();
+  const double relative = std::max(goal.relative_residual, noise);
   const double most_sweeps =
       2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
   const double sure_gain = std::pow(s, goal.least_pace * kPatience);
@@ -166,28 +181,19 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
   double excess_at_review = HUGE_VAL;
 
   balance_ = layout_.leaks.empty() ? Balance::kNone : goal.balance;
-  remember_ |= goal.mix && s > kNormAlwaysMixed;
+  mixing_ |= goal.mix && s > kNormAlwaysMixed;
   for (start();;) {
     const Measures measures = sweep();
-    ++outcome.sweeps;
-    outcome.last_step = measures[kStep][0];
-    double excess = 0;  // the residual over its goal, in the worst lane
+    const double excess = outcome.record(goal, noise, measures[kStep], measures[kNorm]);
     std::array<MixingWeights, Width> weights{};
-    for (std::size_t lane = 0; lane < Width; ++lane) {
-      outcome.usable &= measures[kNorm][lane] <= 64 * kRightSideNorm / (1 - s);
-      const double allowed = std::max(goal.residual[lane], relative * measures[kNorm][lane]);
-      if (measures[kStep][lane] > 0)
-        excess = std::max(excess, goal.residual_per_step * measures[kStep][lane] / allowed);
-    }
-    remember_ |= goal.mix && excess > kBriskRate * least_excess;
-    for (std::size_t lane = 0; lane < Width && remember_; ++lane) {
+    mixing_ |= goal.mix && excess > kBriskRate * least_excess;
+    for (std::size_t lane = 0; lane < Width && mixing_; ++lane) {
       std::array<double, kHistory> products;
       for (std::size_t place = 0; place < kHistory; ++place)
         products[place] = measures[place][lane];
       history[lane].record(products);
       weights[lane] = history[lane].best_weights();
     }
-    outcome.reached = outcome.usable && excess <= 1;
     if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps)
       break;
     // The balance is itself rounded, and would keep the steps from falling below that noise.

@@ -90,4 +90,19 @@ Schedule make_schedule(const Graph& graph, Buffer<NodeId>& rows, bool sequential
   return schedule;
 }
 
+Schedule given_schedule(const Graph& graph, const Buffer<NodeId>& rows,
+                        std::span<const std::size_t> ends, std::size_t chunks_per_wave,
+                        Team& team) {
+  Schedule schedule;
+  measure_rows(graph, rows, schedule, team);
+  schedule.chunks_per_wave = chunks_per_wave;
+  std::size_t row = 0;
+  std::size_t edge = 0;
+  for (const std::size_t end : ends) {
+    schedule.chunks.push_back({row, end, edge});
+    for (; row < end; ++row) edge += schedule.lengths[row];
+  }
+  return schedule;
+}
+
 }  // namespace dcmrank

@@ -1,4 +1,6 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from enum import Enum
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +8,41 @@ from numpy.typing import NDArray
 from .graph import Graph
 
 _Floats = NDArray[np.float64]
-_Matrix = tuple[Graph, _Floats, float, bool, _Floats, bool]
 _Report = Callable[[float], object] | None
+
+class _Matrix(Protocol):
+    @property
+    def csr(self) -> Graph: ...
+    @property
+    def coefficients(self) -> _Floats: ...
+    @property
+    def norm(self) -> float: ...
+    @property
+    def nonnegative(self) -> bool: ...
+    @property
+    def strengths(self) -> _Floats: ...
+    @property
+    def normalized(self) -> bool: ...
+
+class _Jump(Protocol):
+    @property
+    def chance(self) -> _Floats: ...
+    @property
+    def destination(self) -> _Floats: ...
+
+class Strategy(Enum):
+    AUTOMATIC = 0
+    COMPONENTS = 1
+    OVER_RELAXATION = 2
+    TILES = 3
+    SWEEPS = 4
+
+class Solution:
+    scores: _Floats
+    norms: _Floats
+    error_bounds: _Floats
+    sweeps: int
+    strategy: Strategy
 
 def solve(
     matrix: _Matrix,
@@ -16,21 +51,23 @@ def solve(
     tol: float,
     threads: int,
     progress: _Report,
-    /,
-) -> tuple[_Floats, _Floats, _Floats, int]: ...
+    strategy: Strategy = ...,
+) -> Solution: ...
+def light_solve(
+    matrix: _Matrix, personalization: _Floats, start: _Floats, tol: float
+) -> _Floats: ...
 def iterate(
     matrix: _Matrix,
     personalization: _Floats,
-    jumps: list[tuple[_Floats, _Floats]],
+    jumps: Sequence[tuple[_Floats, _Floats]],
     start: _Floats,
     steps: int,
     threads: int,
     progress: _Report,
-    /,
 ) -> _Floats: ...
 def error_bound(
-    matrix: _Matrix, personalization: _Floats, scores: _Floats, threads: int, /
+    matrix: _Matrix, personalization: _Floats, scores: _Floats, threads: int
 ) -> float: ...
-def least_tolerance(norm: float, weighted: bool, /) -> float: ...
-def out_strengths(graph: Graph, threads: int, /) -> _Floats: ...
-def pagerank_coefficients(strengths: _Floats, damping: _Floats, threads: int, /) -> _Floats: ...
+def least_tolerance(norm: float, weighted: bool) -> float: ...
+def out_strengths(graph: Graph, threads: int) -> _Floats: ...
+def pagerank_coefficients(strengths: _Floats, damping: _Floats, threads: int) -> _Floats: ...

@@ -36,6 +36,13 @@ class Matrix(NamedTuple):
         return self.csr.weights.size > 0
 
 
+class Jump(NamedTuple):
+    """A move along no edge: node i sends `chance[i]` of its rank, spread as `destination`."""
+
+    chance: Floats
+    destination: Floats
+
+
 class Solution(NamedTuple):
     """The ranks for each vector Q, and the L1 norm and the relative error bound of each."""
 
@@ -63,8 +70,9 @@ def solve(
         "use fewer personalization vectors, or iterations=, which needs less",
     )
     guess = _NO_START if start is None else start
-    scores, *rest = _core.ranking.solve(matrix, personalization, guess, tol, threads, report)
-    return Solution(scores.reshape(personalization.shape), *rest)  # type: ignore[arg-type]
+    found = _core.ranking.solve(matrix, personalization, guess, tol, threads, report)
+    scores = found.scores.reshape(personalization.shape)
+    return Solution(scores, found.norms, found.error_bounds, found.sweeps)
 
 
 def as_tolerance(tol: Any, least: float, norm: float) -> float:

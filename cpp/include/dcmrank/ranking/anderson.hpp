@@ -1,4 +1,8 @@
-// Anderson mixing: go on from the affine combination of the last sweeps that has the least step.
+// Anderson mixing (Anderson, "Iterative procedures for nonlinear integral equations", 1965).
+//
+// Sweep k takes the point x_k to the result g_k, by the step f_k = g_k - x_k. The next sweep starts
+// from the sum of w_k g_k over the last few, with the weights w that sum to 1 and make the sum of
+// w_k f_k shortest. That cancels the slowest errors, much as GMRES would.
 #pragma once
 
 #include <array>

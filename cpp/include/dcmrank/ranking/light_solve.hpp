@@ -1,9 +1,10 @@
-// The solver for replicates, which are well mixed and are ranked only roughly and only once.
+// Solves R = RM + Q for a replicate: a graph that is ranked only once, and only roughly.
 //
-// Such a graph converges in so few sweeps that the preparation of `solve` would cost more than they
-// do. These are plain Gauss-Seidel sweeps over the nodes that have both kinds of edge, with the
-// mass kept in balance. After a sweep the residual is at most s times the step, which proves the
-// error. Where they are slow, or rounding could matter, `solve` takes over.
+// That takes so few sweeps that the separate pass by which `solve` proves its bound would be a
+// large part of the cost. Here the last Gauss-Seidel sweep is the proof: the residual after it is
+// at most s times its step. Without a start the graph is solved by components (substitution.hpp).
+// From a start, or on a tiny graph, plain sweeps run over the nodes that have both kinds of edge.
+// Where these fail, or rounding could matter, or the graph is large, `solve` takes over.
 #pragma once
 
 #include <span>

@@ -1,5 +1,9 @@
-// Iterative refinement: measure the residual in double precision, solve roughly for a correction,
-// add it, and repeat until the error bound is met.
+// Solves R = RM + Q by iterative refinement in mixed precision (Wilkinson, "Rounding errors in
+// algebraic processes", 1963).
+//
+// A round measures the residual r = xM + Q - x in double precision, solves d = dM + r roughly, and
+// adds d to x. Rounds repeat until the error bound is met. So most sweeps can run in single
+// precision, where twice as many ranks fit in cache, and the result is still good to double.
 #pragma once
 
 #include <array>

@@ -1,8 +1,10 @@
-// How the threads share a sweep. Rows are cut into chunks, and the chunks of one wave run at the
-// same time. All of it follows from the graph, whatever the number of threads.
+// How the threads share a Gauss-Seidel sweep. Rows are cut into chunks of equal work, each of which
+// one thread takes in order. A wave is the chunks that run at the same time, and waves follow each
+// other. All of it follows from the graph, whatever the number of threads.
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "dcmrank/base/team.hpp"
@@ -26,5 +28,9 @@ struct Schedule {
 // Puts `rows` in the order of the schedule. If `sequential`, they keep theirs, in waves of one
 // chunk.
 Schedule make_schedule(const Graph& graph, Buffer<NodeId>& rows, bool sequential, Team& team);
+
+// The schedule of rows that are in order already, with chunks that end at `ends`.
+Schedule given_schedule(const Graph& graph, const Buffer<NodeId>& rows,
+                        std::span<const std::size_t> ends, std::size_t chunks_per_wave, Team& team);
 
 }  // namespace dcmrank

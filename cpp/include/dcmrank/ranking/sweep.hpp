@@ -1,6 +1,10 @@
-// One Gauss-Seidel sweep over a Layout, for Width right-hand sides stored side by side.
+// One Gauss-Seidel sweep of x = xM + b over a Layout, for Width right-hand sides side by side.
+//
+// Its time is that of one random read an edge. Many reads are in flight already, so prefetching
+// them or using gather instructions gains nothing.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -61,15 +65,20 @@ struct RowReader {
   }
 };
 
-template <class Real, std::size_t Width, bool Weighted>
-void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side, Real* table,
-                Real* unknowns) {
-  using Reader = RowReader<Real, Width, Weighted>;
-  // Adding and removing this rounds to zero what would decay into slow subnormal numbers.
+// a + b, but zero in place of what would decay into slow subnormal numbers.
+template <class Real>
+Real plus_flushed(Real a, Real b) {
   constexpr Real kFlush = sizeof(Real) == sizeof(float) ? 0x1p-6 : 0x1p-200;
+  return (a + (b + kFlush)) - kFlush;
+}
+
+// Calls take(row, the sums over its edges) for each row of the chunk in turn.
+template <class Real, std::size_t Width, bool Weighted, class Take>
+inline void for_each_row_sum(const Layout<Real>& layout, const Chunk& chunk, const Real* table,
+                             const Take& take) {
+  using Reader = RowReader<Real, Width, Weighted>;
   const Reader reader{layout.slots.data(), layout.weights.data(), table};
   const std::uint32_t* lengths = layout.lengths.data();
-  const Real* gains = layout.gains.data();
   std::size_t edge = chunk.first_edge;
   for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
     const std::uint32_t length = lengths[row];
@@ -80,13 +89,23 @@ void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* righ
       reader.add(edge, length, sums);
     }
     edge += length;
-    const Real gain = gains[row];
-    for (std::size_t lane = 0; lane < Width; ++lane) {
-      sums[lane] = (sums[lane] + (right_side[row * Width + lane] + kFlush)) - kFlush;
-    }
-    for (std::size_t lane = 0; lane < Width; ++lane) unknowns[row * Width + lane] = sums[lane];
-    for (std::size_t lane = 0; lane < Width; ++lane) table[row * Width + lane] = gain * sums[lane];
+    take(row, sums);
   }
+}
+
+template <class Real, std::size_t Width, bool Weighted>
+void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side, Real* table,
+                Real* unknowns) {
+  const Real* gains = layout.gains.data();
+  for_each_row_sum<Real, Width, Weighted>(
+      layout, chunk, table, [=](std::size_t row, std::array<Real, Width> sums) {
+        const Real gain = gains[row];
+        const std::size_t first = row * Width;
+        for (std::size_t lane = 0; lane < Width; ++lane)
+          sums[lane] = plus_flushed(sums[lane], right_side[first + lane]);
+        for (std::size_t lane = 0; lane < Width; ++lane) unknowns[first + lane] = sums[lane];
+        for (std::size_t lane = 0; lane < Width; ++lane) table[first + lane] = gain * sums[lane];
+      });
 }
 
 // Only vectors side by side gain from wider instructions: for one, they make slower gathers.
@@ -142,6 +161,26 @@ void sweep_waves(const Layout<Real>& layout, const Real* right_side, Real* table
     team.run(layout.chunks_per_wave, [&](std::size_t offset) {
       if (offset < threads) detail::read_ahead<Real, Width>(layout, first, table, threads);
       sweep(layout, layout.chunks[first + offset], right_side, table, unknowns);
+      swept(first + offset);
+    });
+  }
+}
+
+// The same for one vector and a layout of tiles. Each wave reads what the earlier ones wrote.
+template <class Real, class Swept>
+void sweep_tiles(const Layout<Real>& layout, const Tiles<Real>& tiles, const Real* right_side,
+                 Real* table, Real* carried, Real* unknowns, Team& team, const Swept& swept) {
+  for (std::size_t first = 0; first < layout.chunks.size(); first += layout.chunks_per_wave) {
+    const std::size_t count = std::min(layout.chunks_per_wave, layout.chunks.size() - first);
+    tiles.spread(first, count, table, carried, team);
+    team.run(count, [&](std::size_t offset) {
+      const Chunk chunk = layout.chunks[first + offset];
+      const Buffer<double> sums = tiles.collect(first, first + offset, carried);
+      for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+        const auto inflow = static_cast<Real>(sums[row - chunk.begin]);
+        unknowns[row] = detail::plus_flushed(inflow, right_side[row]);
+        table[row] = layout.gains[row] * unknowns[row];
+      }
       swept(first + offset);
     });
   }

@@ -1,0 +1,37 @@
+// The strong components of a graph in topological order, by Tarjan's depth-first search (1972) in
+// the form of Pearce ("A space-efficient algorithm for finding strongly connected components",
+// 2016). Rank flows only from earlier components to later ones.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dcmrank/base/team.hpp"
+#include "dcmrank/graph/graph.hpp"
+
+namespace dcmrank {
+
+struct ComponentOrder {
+  // Places begin .. end-1 of `nodes`, whose ranks depend on each other.
+  struct Group {
+    std::uint32_t begin;
+    std::uint32_t end;
+  };
+
+  // Every node. Its in-neighbours come before it, except those in its own group.
+  Buffer<NodeId> nodes;
+  // The components of more than one node. Within each, the edges that the search followed lead
+  // forward, which suits Gauss-Seidel.
+  std::vector<Group> groups;
+  // False if the search gave up. The last group is then all that it had not placed, except for the
+  // nodes without out-edges.
+  bool complete = true;
+};
+
+// The search costs as much as several sweeps, and gains little where most of the graph is one
+// component. So it can be told to give up as soon as it finds itself in a large one.
+enum class LargeComponent : std::uint8_t { kSearchOn, kGiveUp };
+
+ComponentOrder order_components(const Graph& graph, LargeComponent if_large, Team& team);
+
+}  // namespace dcmrank

@@ -1,0 +1,244 @@
+#include "dcmrank/ranking/substitution.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "dcmrank/ranking/relaxation.hpp"
+#include "dcmrank/ranking/sweep.hpp"
+
+namespace dcmrank {
+namespace {
+
+constexpr std::size_t kMostNodesToEliminate = 32;
+constexpr std::uint32_t kOutside = std::numeric_limits<std::uint32_t>::max();
+constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
+// Where fewer edges lead back to an earlier row, a sweep is nearly exact and balancing spoils it.
+constexpr double kLeastBackwardShareToBalance = 0.15;
+constexpr std::size_t kRowUnit = 4;
+constexpr std::size_t kRowsPerSample = 7;
+
+template <bool Weighted>
+class Substituter {
+ public:
+  Substituter(const RankMatrix& matrix, std::span<const double> personalization,
+              double relative_residual, Team& team)
+      : matrix_(matrix),
+        graph_(matrix.graph),
+        personalization_(personalization),
+        relative_residual_(relative_residual),
+        team_(team),
+        passed_(graph_.n_nodes(), 0.0),
+        row_of_(graph_.n_nodes(), kOutside),
+        nonnegative_(matrix.nonnegative &&
+                     std::ranges::none_of(personalization, [](double q) { return q < 0; })) {
+    result_.scores.resize(graph_.n_nodes());
+  }
+
+  Substitution run(const ComponentOrder& order) && {
+    const std::span<const NodeId> nodes = order.nodes;
+    std::size_t done = 0;
+    for (const auto [begin, end] : order.groups) {
+      settle(nodes.subspan(done, begin - done));
+      const auto group = nodes.subspan(begin, end - begin);
+      copy_rows(group);
+      if (group.size() <= kMostNodesToEliminate) {
+        eliminate(group);
+      } else if (!iterate(group)) {
+        return {{}, result_.sweeps};
+      }
+      done = end;
+    }
+    settle(nodes.subspan(done));
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] double weight(EdgeIndex edge) const { return Weighted ? graph_.weights[edge] : 1; }
+
+  void set(NodeId node, double score) {
+    result_.scores[node] = score;
+    passed_[node] = matrix_.coefficients[node] * score;
+  }
+
+  // Nodes that are on no cycle but their own loops.
+  void settle(std::span<const NodeId> nodes) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (i % kNodesPerCheck == kNodesPerCheck - 1) team_.check();
+      const NodeId node = nodes[i];
+      // A loop turns the sum into NaN, which spares all other nodes a search for loops.
+      passed_[node] = std::numeric_limits<double>::quiet_NaN();
+      const double score = inflow(node);
+      set(node, std::isnan(score) ? score_with_loops(node) : score);
+    }
+  }
+
+  [[nodiscard]] double inflow(NodeId node) const {
+    const detail::RowReader<double, 1, Weighted> reader{graph_.sources.data(),
+                                                        graph_.weights.data(), passed_.data()};
+    std::array sum{personalization_[node]};
+    reader.add(graph_.offsets[node], static_cast<std::uint32_t>(graph_.in_degree(node)), sum);
+    return sum[0];
+  }
+
+  double score_with_loops(NodeId node) {
+    double loop_weight = 0;
+    for (EdgeIndex e = graph_.offsets[node]; e < graph_.offsets[node + 1]; ++e)
+      loop_weight += graph_.sources[e] == node ? weight(e) : 0;
+    passed_[node] = 0;
+    return inflow(node) / (1 - matrix_.coefficients[node] * loop_weight);
+  }
+
+  // Copies the edges within the group, and sums what Q and the other edges give to each row.
+  void copy_rows(std::span<const NodeId> group) {
+    std::size_t n_edges = 0;
+    for (std::uint32_t row = 0; row < group.size(); ++row) {
+      row_of_[group[row]] = row;
+      n_edges += static_cast<std::size_t>(graph_.in_degree(group[row]));
+    }
+    const bool padded = group.size() > kMostNodesToEliminate;
+    n_edges += kRowUnit * group.size();
+    layout_.slots.clear();
+    layout_.slots.resize(n_edges);
+    layout_.weights.clear();
+    layout_.weights.resize(Weighted ? n_edges : 0);
+    layout_.resize_rows(group.size(), false);
+    lengths_.resize(group.size());
+    given_.resize(group.size());
+    std::uint32_t* slots = layout_.slots.data();
+    std::size_t kept = 0;
+    for (std::size_t row = 0; row < group.size(); ++row) {
+      const NodeId node = group[row];
+      const std::size_t first = kept;
+      double given = personalization_[node];
+      double loop_weight = 0;
+      for (EdgeIndex e = graph_.offsets[node], end = graph_.offsets[node + 1]; e < end; ++e) {
+        const NodeId source = graph_.sources[e];
+        if (source == node) [[unlikely]] {
+          loop_weight += weight(e);
+          continue;
+        }
+        const std::uint32_t slot = slots[kept] = row_of_[source];
+        if constexpr (Weighted) layout_.weights[kept] = weight(e);
+        kept += slot != kOutside ? 1 : 0;
+        given += passed_[source] * weight(e);
+      }
+      if (padded) kept = pad_row(first, kept);
+      lengths_[row] = static_cast<std::uint32_t>(kept - first);
+      given_[row] = given;
+      layout_.set_gain(row, matrix_.coefficients[node], loop_weight);
+    }
+    layout_.slots.resize(kept);
+    for (const NodeId node : group) row_of_[node] = kOutside;
+  }
+
+  // A sweep stumbles wherever a row's length differs from the last. Rounding lengths up, with edges
+  // that read the zero slot, makes most short rows alike. Returns the new end of the row.
+  std::size_t pad_row(std::size_t begin, std::size_t end) {
+    std::fill_n(layout_.slots.data() + end, kRowUnit,
+                static_cast<std::uint32_t>(layout_.zero_slot()));
+    if constexpr (Weighted) std::fill_n(layout_.weights.data() + end, kRowUnit, 0);
+    return begin + (end - begin + kRowUnit - 1) / kRowUnit * kRowUnit;
+  }
+
+  // The system is diagonally dominant, so it needs no pivoting.
+  void eliminate(std::span<const NodeId> group) {
+    const std::size_t size = group.size();
+    std::array<std::array<double, kMostNodesToEliminate>, kMostNodesToEliminate> system;
+    for (std::size_t row = 0, edge = 0; row < size; ++row) {
+      std::fill_n(system[row].begin(), size, 0);
+      system[row][row] = 1;
+      for (const std::size_t end = edge + lengths_[row]; edge < end; ++edge) {
+        const std::uint32_t source = layout_.slots[edge];
+        system[row][source] -= layout_.gains[source] * (Weighted ? layout_.weights[edge] : 1);
+      }
+    }
+    for (std::size_t pivot = 0; pivot < size; ++pivot) {
+      for (std::size_t row = pivot + 1; row < size; ++row) {
+        const double factor = system[row][pivot] / system[pivot][pivot];
+        for (std::size_t j = pivot + 1; j < size; ++j) system[row][j] -= factor * system[pivot][j];
+        given_[row] -= factor * given_[pivot];
+      }
+    }
+    for (std::size_t row = size; row-- > 0;) {
+      for (std::size_t j = row + 1; j < size; ++j) given_[row] -= system[row][j] * given_[j];
+      given_[row] /= system[row][row];
+      set(group[row], given_[row] * layout_.loop_factors[row]);
+    }
+  }
+
+  [[nodiscard]] bool balancing_helps() const {
+    std::size_t n_backward = 0;
+    std::size_t n_sampled = 0;
+    for (std::size_t row = 0, edge = 0; row < lengths_.size(); edge += lengths_[row++]) {
+      if (row % kRowsPerSample != 0) continue;
+      for (const std::uint32_t slot : std::span(layout_.slots).subspan(edge, lengths_[row])) {
+        if (slot == layout_.zero_slot()) break;
+        n_backward += slot > row ? 1 : 0;
+        ++n_sampled;
+      }
+    }
+    return static_cast<double>(n_backward) >
+           kLeastBackwardShareToBalance * static_cast<double>(n_sampled);
+  }
+
+  void find_leaks() {
+    Buffer<double> onward(layout_.zero_slot() + 1, 0.0);
+    for (std::size_t edge = 0; edge < layout_.slots.size(); ++edge)
+      onward[layout_.slots[edge]] += Weighted ? layout_.weights[edge] : 1;
+    layout_.leaks.resize(layout_.n_rows());
+    for (std::size_t row = 0; row < layout_.n_rows(); ++row) layout_.set_leak(row, onward[row]);
+  }
+
+  bool iterate(std::span<const NodeId> group) {
+    const Chunk all{0, group.size(), 0};
+    layout_.chunks = {&all, 1};
+    layout_.lengths = lengths_;
+    if (nonnegative_ && balancing_helps()) find_leaks();
+    double given_norm = 0;
+    for (const double given : given_) given_norm += std::abs(given);
+    const double scale = right_side_scale(given_norm);
+
+    Relaxation<double, 1> relaxation(layout_, team_);
+    std::ranges::transform(given_, relaxation.right_side(), [&](double b) { return b * scale; });
+    const RelaxationOutcome outcome = relaxation.run({.matrix_norm = matrix_.norm,
+                                                      .residual_per_step = matrix_.norm,
+                                                      .relative_residual = relative_residual_,
+                                                      .balance = Balance::kAlongIterate});
+    layout_.chunks = {};
+    result_.sweeps = std::max(result_.sweeps, outcome.sweeps);
+    const double floor = nonnegative_ ? 0 : -HUGE_VAL;
+    for (std::size_t row = 0; row < group.size(); ++row) {
+      const double score = relaxation.solution()[row] * (1 / scale) * layout_.loop_factors[row];
+      set(group[row], std::max(score, floor));
+    }
+    return outcome.reached;
+  }
+
+  const RankMatrix& matrix_;
+  const Graph& graph_;
+  std::span<const double> personalization_;
+  double relative_residual_;
+  Team& team_;
+  Substitution result_;
+  Buffer<double> passed_;  // C times the score, and 0 until that is known
+  Buffer<std::uint32_t> row_of_;
+  bool nonnegative_;
+  // The equation of the present group.
+  Layout<double> layout_;
+  Buffer<std::uint32_t> lengths_;
+  Buffer<double> given_;
+};
+
+}  // namespace
+
+Substitution substitute(const RankMatrix& matrix, const ComponentOrder& order,
+                        std::span<const double> personalization, double relative_residual,
+                        Team& team) {
+  if (matrix.graph.weighted())
+    return Substituter<true>(matrix, personalization, relative_residual, team).run(order);
+  return Substituter<false>(matrix, personalization, relative_residual, team).run(order);
+}
+
+}  // namespace dcmrank
