@@ -182,6 +182,7 @@ Graph switch_in_classes(const EdgeClasses& classes, std::size_t rounds, StreamKe
   ClassChain chain(classes);
   for (std::size_t round = 0; round < rounds; ++round) {
     team.report(static_cast<double>(round) / static_cast<double>(rounds));
+    team.check();
     chain.run_round(round, random, team);
   }
   return wire(classes, chain.stubs(), random, team);
