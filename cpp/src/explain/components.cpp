@@ -16,8 +16,9 @@ std::vector<NodeId> strong_components(std::span<const EdgeIndex> offsets,
   };
   const std::size_t n_nodes = offsets.size() - 1;
   std::vector<NodeId> component(n_nodes);
-  std::vector<NodeId> lowest(n_nodes, kUnseen);  // the lowest number of an open node in reach
-  std::vector<NodeId> open;
+  // Tarjan's low-link: the lowest visit number that a node reaches among the nodes in `open`.
+  std::vector<NodeId> lowest(n_nodes, kUnseen);
+  std::vector<NodeId> open;  // visited, and not yet in a finished component
   std::vector<Visit> path;
   NodeId n_seen = 0;
   const auto enter = [&](NodeId node) {

@@ -37,8 +37,8 @@ double error_at(const Flows& flows, const Estimate& before, const Estimate& now,
   return error;
 }
 
-// Goes on along the last change to where the residual is least, if that lowers the error bound.
-// Returns that bound.
+// Extends the last change by the step that minimizes the rank-weighted squared residual, if that
+// lowers the error bound. Returns the bound.
 double extrapolate(const Flows& flows, const Estimate& before, Estimate& now) {
   double along = 0;
   double length = 0;
@@ -72,7 +72,8 @@ std::vector<double> visits_to(const Flows& flows, NodeId target, double tol, Tea
   Estimate before;
   do {
     for (int turn = 0; turn < kSweepsPerExtrapolation; ++turn) {
-      // The change over two sweeps, since that of one alternates in sign on a pair or a farm.
+      // Extrapolation uses the change over the last two sweeps. That of a single sweep can
+      // alternate in sign where rank goes back and forth between nodes.
       if (turn == kSweepsPerExtrapolation - 2) before = now;
       sweep(flows, negligible, now, team);
     }

@@ -40,7 +40,8 @@ std::vector<NodeId> Grower::grow(std::span<const NodeId> start,
     }
   };
   for (const NodeId unit : start) join(meet(unit));
-  // A part of a clique of the largest size retains this much for each unit after its first.
+  // The slowest growth worth following is that of a clique of the largest allowed size, whose
+  // retained share rises by this much with each unit.
   const double pace = limits_.least_score / static_cast<double>(limits_.max_units);
   while (set.size() < limits_.max_units &&
          inside >= passed * pace * (static_cast<double>(set.size()) - 2)) {

@@ -41,8 +41,9 @@ class RingFinder {
     }
   }
 
-  // Every ring has a member that retains at least the ring's share, so only units that could do so
-  // start a search. One that sent half of what it could to an earlier neighbourhood was seen there.
+  // Some member of a ring sends at least the ring's retained share of its own flow into the ring,
+  // so a search starts only from units that could do so. To save work, a unit is skipped if an
+  // earlier neighbourhood already held half of the flow that it could keep.
   void take_leaking_rings() {
     std::vector<double> could_keep(graph_.units.size());
     std::vector<NodeId> starts;

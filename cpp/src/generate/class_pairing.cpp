@@ -17,10 +17,12 @@ constexpr std::size_t kAttemptsOnTinyGraph = 2000;
 constexpr std::size_t kStubsToTry = 300'000'000;
 constexpr std::size_t kLeastAttempts = 100;
 
-std::span<Stub> moving(const EdgeClass& one, std::span<Stub> stubs) {
+std::span<Stub> moving_stubs(const EdgeClass& one, std::span<Stub> stubs) {
   return stubs.first(one.end).subspan(one.first_moving());
 }
 
+// Hands the weights of a class's links to its new links in a random order, the same in both
+// directions.
 void deal_link_weights(const EdgeClasses& classes, const EdgeClass& one,
                        std::span<const Stub> stubs, Graph& graph, Random& random, Team& team) {
   Buffer<double> weights(one.links());
@@ -35,7 +37,8 @@ void deal_link_weights(const EdgeClasses& classes, const EdgeClass& one,
 }
 
 // The graph in which the stubs are paired in this order.
-Graph wire(const EdgeClasses& classes, std::span<const Stub> stubs, Random& random, Team& team) {
+Graph graph_from_stubs(const EdgeClasses& classes, std::span<const Stub> stubs, Random& random,
+                       Team& team) {
   Graph graph = classes.graph;
   const bool stubs_carry_weights = graph.weighted() && !classes.deals_weights;
   const auto fill = [&](Slot slot, const Stub& from) {
@@ -60,11 +63,11 @@ Graph wire(const EdgeClasses& classes, std::span<const Stub> stubs, Random& rand
 
 Graph shuffled(const EdgeClasses& classes, Random& random, Team& team) {
   Buffer<Stub> stubs = classes.stubs;
-  for (const EdgeClass& one : classes.classes) shuffle(moving(one, stubs), random, team);
-  return wire(classes, stubs, random, team);
+  for (const EdgeClass& one : classes.classes) shuffle(moving_stubs(one, stubs), random, team);
+  return graph_from_stubs(classes, stubs, random, team);
 }
 
-bool is_simple_but_for(EdgeIndex kept_loops, const Graph& graph) {
+bool has_no_new_loops_or_parallels(EdgeIndex kept_loops, const Graph& graph) {
   Buffer<NodeId> last_target(graph.n_nodes(), RowSet::kEmpty);
   for (NodeId node = 0; node < graph.n_nodes(); ++node) {
     for (const NodeId source : graph.in_neighbours(node)) {
@@ -82,7 +85,7 @@ std::optional<Graph> first_simple(const EdgeClasses& classes, std::size_t attemp
   for (std::size_t attempt = 0; attempt < attempts; ++attempt) {
     team.check();
     Graph graph = shuffled(classes, random, team);
-    if (is_simple_but_for(kept_loops, graph)) return graph;
+    if (has_no_new_loops_or_parallels(kept_loops, graph)) return graph;
   }
   return std::nullopt;
 }
@@ -101,7 +104,8 @@ class ClassChain {
     }
   }
 
-  // Every other link has its turn, with a uniformly chosen partner.
+  // Half of the links try a switch, each with a uniformly chosen partner: the even ones in even
+  // rounds, and the odd ones in odd rounds.
   void run_round(std::size_t round, Random& random, Team& team) {
     for (const EdgeClass& one : classes_.classes) {
       const Slot choices = one.end - one.first_moving();
@@ -133,6 +137,7 @@ class ClassChain {
     const NodeId c = stubs_[j].node;
     const NodeId d = far_end(one, j);
     if (a == d || c == b) return;
+    // If the two links share an end, the graph stays the same and only the stubs trade places.
     if (a != c && b != d) {
       const bool both_ways = one.pairing != Pairing::kDirected;
       if (row(d).contains(a) || row(b).contains(c)) return;
@@ -150,8 +155,8 @@ class ClassChain {
   const EdgeClasses& classes_;
   const Graph& graph_;
   Buffer<Stub> stubs_;
-  Buffer<NodeId> targets_;
-  Buffer<NodeId> cells_;
+  Buffer<NodeId> targets_;  // by slot
+  Buffer<NodeId> cells_;    // the memory of all RowSets
 };
 
 }  // namespace
@@ -185,7 +190,7 @@ Graph switch_in_classes(const EdgeClasses& classes, std::size_t rounds, StreamKe
     team.check();
     chain.run_round(round, random, team);
   }
-  return wire(classes, chain.stubs(), random, team);
+  return graph_from_stubs(classes, chain.stubs(), random, team);
 }
 
 }  // namespace dcmrank

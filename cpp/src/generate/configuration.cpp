@@ -24,7 +24,8 @@ Graph sparse_simple_graph(Degrees degrees, const GraphPlan& plan, StreamKey key,
   return graph;
 }
 
-// Both methods fail more often as a graph fills up, so a dense one is drawn by what it lacks.
+// Rejection and switching both fail more often as a graph fills up. So if it has over half of all
+// possible edges, its complement is drawn instead.
 Graph simple_graph(Degrees degrees, GraphPlan plan, StreamKey key, Team& team) {
   const EdgeIndex others = std::ssize(degrees.in) - 1;
   if (2 * std::reduce(degrees.in.begin(), degrees.in.end()) <= others * (others + 1)) {

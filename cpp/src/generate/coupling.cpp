@@ -23,7 +23,8 @@ struct Draw {
   double weight;
 };
 
-// Paired stubs are moved to the front, so a stub's place and its node's mark give its label.
+// Paired stubs are moved to the front of `stubs_`, so a stub's position there and its node's state
+// give its label.
 class Exploration {
  public:
   Exploration(const SequenceView& sequence, StreamKey key, Team& team)
@@ -44,7 +45,7 @@ class Exploration {
     state_[root] = kAttached;
     for (std::size_t next = 0, twins_waiting = 1; twins_waiting > 0; ++next) {
       const Visit visit = queue[next];
-      if (plan.hurry && tau && visit.generation >= plan.generations) return;
+      if (plan.stop_exploring_early && tau && visit.generation >= plan.generations) return;
       twins_waiting -= visit.has_twin ? 1 : 0;
       for (EdgeIndex e = graph.offsets[visit.node]; e < graph.offsets[visit.node + 1]; ++e) {
         const Draw first = pair(e);
@@ -76,7 +77,8 @@ class Exploration {
     }
   }
 
-  // For a tree node without a twin.
+  // An offspring for a tree node without a twin. It is marked as paired so that it gets no twin
+  // either.
   Draw draw_independently(Random& random) const {
     return at(random.below(stubs_.size()), Label::kPaired);
   }

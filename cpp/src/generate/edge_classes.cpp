@@ -95,6 +95,7 @@ EdgeClasses::EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team
     stubs[place] = {graph.sources[slot], back == kNoSlot ? slot : back};
     if (back == kNoSlot) return;
     stubs[place + classes[class_of[slot]].links()] = {target, slot};
+    // Each of the two stubs is filed under the slot of the opposite edge, and so is its weight.
     if (graph.weighted()) std::swap(stub_weight[slot], stub_weight[back]);
   });
 }
@@ -136,17 +137,18 @@ Buffer<float> EdgeClasses::loop_chances() const {
     std::fill_n(targets.data() + graph.offsets[node], graph.in_degree(node), node);
   }
   Buffer<float> chances(graph.n_edges(), 0.0F);
-  Buffer<Slot> slots_of(graph.n_nodes(), 0);
+  Buffer<Slot> inbound_stubs(graph.n_nodes(), 0);
   for (const EdgeClass& one : classes) {
     if (one.pairing == Pairing::kTwoSided) continue;
+    // An undirected stub cannot be paired with itself.
     const Slot itself = one.pairing == Pairing::kUndirected ? 1 : 0;
     const auto members = std::span(stubs).subspan(one.begin, one.size());
-    for (const Stub& stub : members) ++slots_of[targets[stub.slot]];
+    for (const Stub& stub : members) ++inbound_stubs[targets[stub.slot]];
     for_each_edge(one, [&](Slot slot, Slot i) {
-      chances[slot] = static_cast<float>(slots_of[stubs[i].node] - itself) /
+      chances[slot] = static_cast<float>(inbound_stubs[stubs[i].node] - itself) /
                       static_cast<float>(one.size() - itself);
     });
-    for (const Stub& stub : members) slots_of[targets[stub.slot]] = 0;
+    for (const Stub& stub : members) inbound_stubs[targets[stub.slot]] = 0;
   }
   return chances;
 }

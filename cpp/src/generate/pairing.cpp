@@ -34,7 +34,7 @@ void draw_buckets(std::size_t count, std::size_t n_buckets, Random& random, Acti
   random = local;
 }
 
-// A reader of stubs for each block.
+// For each block of `block` consecutive stubs, a StubOwners that starts at its first stub.
 std::vector<StubOwners> block_starts(std::span<const EdgeIndex> degrees, std::size_t block) {
   std::vector<StubOwners> starts;
   EdgeIndex until_next = 0;
@@ -46,7 +46,8 @@ std::vector<StubOwners> block_starts(std::span<const EdgeIndex> degrees, std::si
   return starts;
 }
 
-// Returns where each bucket begins, and where the last one ends.
+// Sends each stub to a random bucket. Returns where each bucket begins, and where the last one
+// ends.
 std::vector<std::size_t> scatter(std::span<const EdgeIndex> degrees, std::span<NodeId> stubs,
                                  std::size_t stubs_per_bucket, StreamKey key, Team& team) {
   const std::size_t n_buckets =

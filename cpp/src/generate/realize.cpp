@@ -34,7 +34,8 @@ Graph realize(Degrees degrees, Team& team) {
   Graph graph = unpaired_graph(degrees, team);
   const std::vector<NodeId> order = by_rising_degree(degrees.in);
 
-  // An entry is the number of stubs left, above the place in `order`.
+  // A heap entry packs the node's remaining outbound stubs into its high 32 bits and its position
+  // in `order` into the low ones, so that one comparison applies both rules.
   constexpr std::uint64_t kOneStub = std::uint64_t{1} << 32;
   std::priority_queue<std::uint64_t> heap;
   for (std::size_t place = 0; place < order.size(); ++place) {

@@ -17,7 +17,8 @@ constexpr double kDrawsPerStub = 300;
 constexpr double kLeastStubsToPredict = 1e4;
 constexpr std::uint64_t kDrawsPerCheck = std::uint64_t{1} << 18;
 
-// The mean number of loops and pairs of parallel edges. A pairing has none with about e^-that.
+// The mean number m of loops and pairs of parallel edges. A pairing is simple with a chance of
+// about e^-m.
 double expected_clashes(Degrees degrees, double n_stubs) {
   double loops = 0;
   double in_pairs = 0;

@@ -10,7 +10,8 @@ namespace dcmrank {
 namespace {
 
 constexpr std::size_t kPerTask = std::size_t{1} << 17;
-// Most nodes have few stubs: writing this many for each saves a branch.
+// Most nodes have few stubs. Writing this many entries for each, whatever its degree, avoids a loop
+// of unpredictable length; the next node overwrites the excess.
 constexpr std::size_t kBlindWrites = 16;
 
 }  // namespace
@@ -70,9 +71,9 @@ void deal_weights(Graph& graph, std::span<const double> stub_weights, StreamKey 
   team.run_ranges(graph.n_nodes(), kPerTask, [&](std::size_t begin, std::size_t end) {
     Random random(substream(key, begin / kPerTask));
     for (std::size_t node = begin; node < end; ++node) {
-      const std::span own(dealt.data() + next[node], graph.out_degree[node]);
-      std::copy_n(stub_weights.data() + next[node], own.size(), own.begin());
-      shuffle(own, random, team);
+      const std::span node_weights(dealt.data() + next[node], graph.out_degree[node]);
+      std::copy_n(stub_weights.data() + next[node], node_weights.size(), node_weights.begin());
+      shuffle(node_weights, random, team);
     }
   });
   graph.weights.resize(dealt.size());

@@ -30,7 +30,8 @@ class Chain {
     });
   }
 
-  // A switch's memory is fetched in three stages, each of which needs the one before.
+  // Gives the edges begin .. end - 1 their turn. A switch needs three dependent reads (the partner
+  // edge, its row's offset, the hash cells), so each is prefetched kStage edges ahead of the next.
   void try_switches(std::size_t begin, std::size_t end, Random& random) {
     std::array<Edge*, 4 * kStage> partners;
     const auto partner = [&](std::size_t edge) -> Edge*& {

@@ -109,7 +109,8 @@ class Buckets {
     const Row* rows = rows_.data() + begin;
     Team alone = team.solo();
 
-    // The offset that ends a node's row is first its count, then its cursor.
+    // To save memory, the offset that ends a node's row first counts its edges, and then serves as
+    // the position at which the next one is written.
     EdgeIndex* cursors = graph.offsets.data() + first_node + 1;
     std::fill_n(cursors, n_rows, 0);
     alone.run_ranges(size, kEdgesPerCheck, [&](std::size_t from, std::size_t to) {
@@ -144,8 +145,9 @@ class Buckets {
 
 Buffer<EdgeIndex> count_out_degrees(std::size_t n_nodes, std::span<const NodeId> sources,
                                     Team& team) {
-  // Each part counts into bytes of its own, which stay in cache, and lists the nodes whose byte
-  // wrapped around. More parts pay only while edges outnumber their cells.
+  // Each part of the edges counts out-degrees in one byte a node, which stays in cache, and lists
+  // the nodes whose byte overflowed. More parts pay off only while there are more edges than such
+  // bytes.
   struct Tally {
     Buffer<std::uint8_t> counts;
     std::vector<NodeId> wrapped;

@@ -18,7 +18,8 @@ namespace {
 using IntegerColumns = std::array<IntegerColumn, 2>;
 
 constexpr std::size_t kGrain = std::size_t{1} << 17;
-// A table of five bytes a cell is then no larger than a hash table can be.
+// A range of integers is narrow if it has at most so many values for each entry of the columns. At
+// five bytes a cell, its table is then no larger than a hash table could be.
 constexpr std::size_t kCellsPerEntry = 2;
 
 struct Range {

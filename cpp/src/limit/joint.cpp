@@ -25,7 +25,7 @@ JointBranching::JointBranching(const SequenceView& sequence, Team& team, Bias bi
     rows_.push_back({0, 0, 0});
     masses.push_back(1);
   }
-  pair_columns(std::move(masses), team);
+  build_alias_table(std::move(masses), team);
 }
 
 double JointBranching::mass_of(std::size_t node, Stubs stubs, Bias bias) const {
@@ -83,8 +83,9 @@ Buffer<double> JointBranching::sort_rows(Bias bias, Team& team) {
   return masses;
 }
 
-// Light rows are topped up by heavy ones, both in order, so that aliases rise with the column.
-void JointBranching::pair_columns(Buffer<double> masses, Team& team) {
+// Each row with less than the mean mass has its column filled up by a row with more. Both are taken
+// in order, so that nearby positions give similar N, as draw_strata needs.
+void JointBranching::build_alias_table(Buffer<double> masses, Team& team) {
   const std::size_t size = masses.size();
   const double full =
       std::accumulate(masses.begin(), masses.end(), 0.0) / static_cast<double>(size);
@@ -105,11 +106,11 @@ void JointBranching::pair_columns(Buffer<double> masses, Team& team) {
 }
 
 NodeId JointBranching::row_at(std::uint64_t position) const {
-  const auto [own, fraction] = multiply_wide(position, columns_.size());
-  const Column column = columns_[own];
+  const auto [index, fraction] = multiply_wide(position, columns_.size());
+  const Column column = columns_[index];
   // By arithmetic, since a branch here would be mispredicted half the time.
   const NodeId keep = 0U - static_cast<NodeId>(fraction >> 32 < column.threshold);
-  return (static_cast<NodeId>(own) & keep) | (column.alias & ~keep);
+  return (static_cast<NodeId>(index) & keep) | (column.alias & ~keep);
 }
 
 void JointBranching::pick_rows(std::span<NodeId> picks, Random& random) const {

@@ -55,7 +55,8 @@ Totals fill_values(std::span<double> values, const PoolSums& sums, StreamKey key
   return all;
 }
 
-// Pinning a pool that holds one giant would shrink all its other values, so giants are cut down.
+// Caps the values that hold a large share of the pool's total. Otherwise scaling the pool to its
+// exact mean would shrink all other values to make up for one outlier.
 Totals trim(std::span<double> values, const Totals& totals) {
   const double limit = totals.magnitude * kLargestShare;
   if (totals.largest <= 2 * limit) return totals;
@@ -64,7 +65,8 @@ Totals trim(std::span<double> values, const Totals& totals) {
   return trimmed;
 }
 
-// Moves each value in proportion to its size, which is a scaling if all have one sign.
+// Gives the pool this mean. Each value moves in proportion to its size, which is a scaling if all
+// have one sign.
 void pin(std::span<double> values, const Totals& totals, double mean, Team& team) {
   const double gap = mean * static_cast<double>(values.size()) - totals.sum;
   const double rate = gap / totals.magnitude;
@@ -111,7 +113,7 @@ Buffer<double> sample_pool(const Branching& branching, const PoolPlan& plan, std
     double mean = totals.sum / static_cast<double>(pool.size());
     if (level < plan.pinned_means.size() && totals.magnitude > 0) {
       mean = plan.pinned_means[level];
-      // A giant inflates the limit too, so it can take several rounds.
+      // An outlier also raises the cap, so capping can take several rounds.
       for (int round = 0; plan.heavy_tailed && round < kTrimmings; ++round)
         totals = trim(pool, totals);
       pin(pool, totals, mean, team);

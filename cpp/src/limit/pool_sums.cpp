@@ -36,7 +36,7 @@ void PoolSums::read(std::span<const double> entries, double mean) {
 double PoolSums::draw_long(double count, StreamKey key) const {
   Random random(key);
   const auto whole = static_cast<std::uint64_t>(static_cast<std::int64_t>(std::min(count, 0x1p62)));
-  // Each full round of the pool adds just its mean.
+  // Every term that is not drawn singly adds the mean, and the runs add their deviations from it.
   const std::uint64_t singles = totals_.empty() ? whole & mask_ : whole % kRuns;
   double sum = draw_each(singles, random) + (count - static_cast<double>(singles)) * mean_;
   if (totals_.empty()) return sum;

@@ -12,10 +12,11 @@ namespace dcmrank {
 namespace {
 
 constexpr std::size_t kBatch = NodeBatch::kCapacity;
-// Most nodes have few offspring: writing this many weights for each saves a branch.
+// Most nodes have few offspring. Writing this many weights for each, whatever their number, avoids
+// a loop of unpredictable length; the next node overwrites the excess.
 constexpr std::size_t kBlindWrites = 8;
 
-// Four sums at once, in an order that no compiler may change.
+// A dot product in four partial sums: fast, and in a fixed order, so that all builds round alike.
 double dot(const double* left, const double* right, std::size_t count) {
   std::array<double, 4> sums{};
   std::size_t index = 0;
@@ -28,7 +29,7 @@ double dot(const double* left, const double* right, std::size_t count) {
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-// Nodes drawn ahead of need.
+// A batch of nodes that are drawn in advance and handed out as the tree needs them.
 struct Supply {
   using Draw = void (Branching::*)(NodeBatch&, std::size_t, Random&) const;
 

@@ -12,10 +12,11 @@ namespace {
 
 constexpr std::size_t kNodesPerTask = 1024;
 constexpr std::size_t kSlotsPerCheck = std::size_t{1} << 18;
-// So that the atoms of small trees come out exactly, however fast the rest settles.
+// Early stopping waits this long, so that the ranks of small finite trees, which are atoms of the
+// law, come out exactly.
 constexpr std::size_t kFewestGenerations = 12;
 constexpr double kRounding = 1e-13;
-// A root with many stubs of one class reads a few runs of the shuffled pool.
+// A root with many stubs of one class sums a few runs of the shuffled pool, as in pool_sums.hpp.
 constexpr std::size_t kRuns = 4;
 constexpr std::size_t kFewestByRuns = 24;
 
@@ -28,9 +29,9 @@ class Pool {
         team_(team),
         copies_(Team::range_count(std::max<std::size_t>(least_size, 1),
                                   stubs.n_stubs() + stubs.n_nodes())),
-        read_by_(copies_ * stubs.n_stubs()),
-        messages_(read_by_.size()),
-        spare_(read_by_.size()) {}
+        reads_from_(copies_ * stubs.n_stubs()),
+        messages_(reads_from_.size()),
+        spare_(reads_from_.size()) {}
 
   // A uniform permutation of the slots of each class, by the inside-out Fisher-Yates shuffle.
   void connect(StreamKey key) {
@@ -40,8 +41,8 @@ class Pool {
       for (std::size_t place = first; place < first_place(group + 1); ++place) {
         if (place % kSlotsPerCheck == 0) team_.check();
         const std::size_t slot = slot_at(place);
-        read_by_[slot] = slot;
-        std::swap(read_by_[slot], read_by_[slot_at(first + random.below(place - first + 1))]);
+        reads_from_[slot] = slot;
+        std::swap(reads_from_[slot], reads_from_[slot_at(first + random.below(place - first + 1))]);
       }
     }
   }
@@ -55,13 +56,14 @@ class Pool {
     });
   }
 
-  // One generation. Returns the sum of the changes in what the stubs would send at these ranks.
+  // Computes the next generation of messages. Returns the total change in what they would deliver
+  // if the nodes had these ranks, as a measure of convergence.
   double advance(std::span<const double> ranks) {
     const std::span<const double> shares = stubs_.nodes.shares;
     const double change = for_each_node([&](std::size_t node, std::size_t base) {
       Message sum{};
       for (std::size_t stub = begin(node); stub < begin(node + 1); ++stub) {
-        sum.add(spare_[base + stub] = messages_[read_by_[base + stub]], shares[stub]);
+        sum.add(spare_[base + stub] = messages_[reads_from_[base + stub]], shares[stub]);
       }
       double moved = 0;
       for (std::size_t stub = begin(node); stub < begin(node + 1); ++stub) {
@@ -87,7 +89,7 @@ class Pool {
   void prepare_roots() {
     team_.run_ranges(spare_.size(), kSlotsPerCheck, [&](std::size_t first, std::size_t end) {
       for (std::size_t place = first; place < end; ++place) {
-        spare_[place] = messages_[read_by_[slot_at(place)]];
+        spare_[place] = messages_[reads_from_[slot_at(place)]];
       }
     });
     messages_.swap(spare_);
@@ -162,7 +164,7 @@ class Pool {
   const UndirectedStubs& stubs_;
   Team& team_;
   std::size_t copies_;
-  Buffer<std::size_t> read_by_;  // for each slot, the slot whose message it reads
+  Buffer<std::size_t> reads_from_;  // for each slot, the slot whose message it reads
   Buffer<Message> messages_;
   Buffer<Message> spare_;
   std::vector<Message> means_;  // of each class

@@ -16,7 +16,8 @@ namespace {
 constexpr std::size_t kBlock = 4 * NodeBatch::kCapacity;
 constexpr double kSmallestPool = 1024;
 constexpr double kFastestShrinking = 0.6;
-// 2^64 over the golden ratio: its multiples are spread evenly, and in no step with the strata.
+// 2^64 over the golden ratio. Its multiples spread evenly over all positions, without lining up
+// with the strata of N.
 constexpr std::uint64_t kGoldenStep = 0x9e3779b97f4a7c15ULL;
 
 enum Stream : std::uint8_t { kPlain, kByPersonalization, kByOffspring, kSplit };
@@ -35,11 +36,11 @@ void fill_terms(std::span<Term> terms, const Branching* branching, bool with_per
       const std::size_t count = std::min(NodeBatch::kCapacity, end - first);
       branching->draw_strata(nodes, count, offset + first * step, step, random);
       for (std::size_t node = 0; node < count; ++node) {
-        const double own = with_personalization ? nodes.personalization[node] : 0;
+        const double personalization = with_personalization ? nodes.personalization[node] : 0;
         const double coefficient = nodes.coefficient[node];
         const Term sum = inflow(nodes.offspring[node], first + node, random);
-        terms[first + node] = {coefficient * (own + sum.value),
-                               std::abs(coefficient) * (std::abs(own) + sum.size)};
+        terms[first + node] = {coefficient * (personalization + sum.value),
+                               std::abs(coefficient) * (std::abs(personalization) + sum.size)};
       }
     }
   });
@@ -76,10 +77,10 @@ WeightedSums draw_generation(const Branching& branching, const WeightedPoolPlan&
   Buffer<Term> terms(size);
   Random for_split(substream(key, kSplit));
   const std::size_t n_biased = mean.size > 0 ? size / 2 : 0;
-  const double own_share = mean.size > 0 ? plan.by_personalization.size / mean.size : 0;
-  const auto n_own =
-      std::min(n_biased, static_cast<std::size_t>(own_share * static_cast<double>(n_biased) +
-                                                  as_fraction(for_split.bits())));
+  const double personalization_share = mean.size > 0 ? plan.by_personalization.size / mean.size : 0;
+  const auto n_by_personalization = std::min(
+      n_biased, static_cast<std::size_t>(personalization_share * static_cast<double>(n_biased) +
+                                         as_fraction(for_split.bits())));
   const auto plain = [&](double count, std::size_t, Random& random) {
     return sums.draw(count, random);
   };
@@ -91,10 +92,10 @@ WeightedSums draw_generation(const Branching& branching, const WeightedPoolPlan&
   };
   const std::span all(terms);
   fill_terms(all.subspan(n_biased), &branching, true, substream(key, kPlain), team, plain);
-  fill_terms(all.first(n_own), plan.by_personalization.nodes, true,
+  fill_terms(all.first(n_by_personalization), plan.by_personalization.nodes, true,
              substream(key, kByPersonalization), team, plain);
-  fill_terms(all.subspan(n_own, n_biased - n_own), plan.by_offspring.nodes, true,
-             substream(key, kByOffspring), team, with_spine);
+  fill_terms(all.subspan(n_by_personalization, n_biased - n_by_personalization),
+             plan.by_offspring.nodes, true, substream(key, kByOffspring), team, with_spine);
   return {std::move(terms), mean, n_biased > 0 ? 0.5 : 0};
 }
 

@@ -78,7 +78,7 @@ WeightedSums::WeightedSums(Buffer<Term> terms, Term mean, double biased_share)
   merge_equal_terms();
   set_atoms_aside();
   accumulate(mean);
-  pair_columns();
+  build_alias_table();
 }
 
 // Also scales the weights to a sum of 1.
@@ -127,7 +127,7 @@ void WeightedSums::accumulate(const Term& mean) {
   }
 }
 
-void WeightedSums::pair_columns() {
+void WeightedSums::build_alias_table() {
   std::vector<double> heights(weights_.size());
   std::vector<std::uint32_t> light;
   std::vector<std::uint32_t> heavy;
@@ -155,11 +155,11 @@ Term WeightedSums::draw(double count, Random& random) const {
   Random local = random;  // a copy stays in registers
   Term sum{};
   for (int left = static_cast<int>(count); left > 0; --left) {
-    const auto [own, fraction] = multiply_wide(local.bits(), columns_.size());
-    const Column column = columns_[own];
+    const auto [index, fraction] = multiply_wide(local.bits(), columns_.size());
+    const Column column = columns_[index];
     // By arithmetic, since a branch here would often be mispredicted.
     const std::uint32_t keep = 0U - static_cast<std::uint32_t>(fraction >> 32 < column.threshold);
-    sum.add(terms_[(static_cast<std::uint32_t>(own) & keep) | (column.alias & ~keep)]);
+    sum.add(terms_[(static_cast<std::uint32_t>(index) & keep) | (column.alias & ~keep)]);
   }
   random = local;
   return sum;

@@ -51,7 +51,7 @@ DegreeSums draw_pairs(const PairSampler& law, Sequence& sequence, std::size_t be
   return sums;
 }
 
-// Steps 2 and 3.
+// Steps 2 and 3: draws all in-degrees and out-degrees.
 DegreeSums draw_both_degrees(const Model& model, Sequence& sequence, StreamKey key, Team& team) {
   const std::size_t n_nodes = sequence.in_degree.size();
   std::vector<DegreeSums> blocks(Team::range_count(n_nodes, kBlock));
@@ -70,7 +70,7 @@ DegreeSums draw_both_degrees(const Model& model, Sequence& sequence, StreamKey k
   return total;
 }
 
-// Step 4.
+// Step 4: draws them again until their sums are close.
 DegreeSums draw_close_degrees(const Model& model, Sequence& sequence, StreamKey key, Team& team) {
   const std::size_t n_nodes = sequence.in_degree.size();
   const auto size = static_cast<double>(n_nodes);
@@ -95,7 +95,7 @@ DegreeSums draw_close_degrees(const Model& model, Sequence& sequence, StreamKey 
       attempts, size, std::floor(allowed), closest.in, closest.out);
 }
 
-// Step 5, with Floyd's method for a uniform subset.
+// Step 5: gives one more stub to each of `count` distinct nodes, chosen by Floyd's method.
 void add_stubs(std::span<EdgeIndex> degrees, std::size_t count, StreamKey key, Team& team) {
   Random random(key);
   std::vector<bool> chosen(degrees.size());
@@ -108,7 +108,7 @@ void add_stubs(std::span<EdgeIndex> degrees, std::size_t count, StreamKey key, T
   }
 }
 
-// Steps 6 and 7.
+// Steps 6 and 7: draws Q and zeta, and sets C.
 void draw_weights(const Model& model, Sequence& sequence, StreamKey key, Team& team) {
   const double bound = model.damping.bound();
   team.run_ranges(sequence.in_degree.size(), kBlock, [&](std::size_t begin, std::size_t end) {

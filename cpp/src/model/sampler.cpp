@@ -58,7 +58,7 @@ void Sampler::fill(std::span<double> values, Random& random) const {
     std::ranges::fill(values, cells[0]);
     return;
   }
-  // A copy stays in registers, and one word of it chooses several cells.
+  // A local copy of the generator stays in registers. One random word chooses several cells.
   Random local = random;
   constexpr std::size_t kPerWord = 64 / kCellBits;
   std::size_t done = 0;

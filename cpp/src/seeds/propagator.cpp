@@ -42,16 +42,16 @@ inline void add_scaled(Half& sum, float factor, const float* values) {
 }  // namespace
 
 void LaneBlock::clear() {
-  std::ranges::fill(slot_, 0);
+  std::ranges::fill(source_index_, 0);
   sources_.resize(1);
 }
 
 void LaneBlock::add_source(std::size_t lane, NodeId node, float amount) {
-  if (slot_[node] == 0) {
-    slot_[node] = static_cast<NodeId>(sources_.size());
+  if (source_index_[node] == 0) {
+    source_index_[node] = static_cast<NodeId>(sources_.size());
     sources_.emplace_back();
   }
-  sources_[slot_[node]][lane] += amount;
+  sources_[source_index_[node]][lane] += amount;
 }
 
 Propagator::Propagator(const RankMatrix& matrix, bool undirected, Direction direction, Team& team)
@@ -114,8 +114,8 @@ DCMRANK_VECTORIZED void Propagator::sweep(LaneBlock& block, std::size_t begin, s
   Sums totals{};
   for (std::size_t node = begin; node < end; ++node) {
     Sums arriving;
-    const float* own = block.sources_[block.slot_[node]].data();
-    for (std::size_t lane = 0; lane < kLanes; ++lane) arriving[lane] = own[lane];
+    const float* source = block.sources_[block.source_index_[node]].data();
+    for (std::size_t lane = 0; lane < kLanes; ++lane) arriving[lane] = source[lane];
     gather(node, values, arriving);
     const float with_loops = 1 / (1 - loops_[node]);
     float* value = values[node].data();
@@ -153,8 +153,9 @@ void Propagator::solve(LaneBlock& block, double tol, Team& team) const {
       work(begin, std::min(begin + kNodesPerPart, n_nodes()));
     }
   };
-  // True once the steps are small enough. After a sweep with factor w, the residual is at most
-  // s + 1 - 1 / w times the step. It gives up when plain sweeps must have converged.
+  // Sweeps from x = 0, and returns whether the tolerance was met. After a sweep with the relaxation
+  // factor w, the residual is at most s + 1 - 1 / w times the change. It gives up after k sweeps
+  // with s^k <= tol (1 - s), by when plain Gauss-Seidel must have converged.
   const auto converges = [&](double relaxation) {
     const double goal = std::max(tol * (1 - norm_) / (norm_ + 1 - 1 / relaxation), kLeastStep);
     std::ranges::fill(block.values_, LaneValues{});

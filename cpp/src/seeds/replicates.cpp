@@ -82,7 +82,7 @@ SeedTally tally_seed_sets(const Propagator& forward, const SeedBins& bins,
   std::vector<BlockTally> parts(Team::range_count(batch.count, kLanes));
   std::vector<std::optional<LaneBlock>> blocks(team.threads());
   for_each_replicate(parts.size(), blocks.size(), team,
-                     [&](std::size_t part, std::size_t worker, Team& own) {
+                     [&](std::size_t part, std::size_t worker, Team& worker_team) {
                        std::optional<LaneBlock>& room = blocks[worker];
                        LaneBlock& block = room ? *room : room.emplace(n_nodes);
                        block.clear();
@@ -99,7 +99,7 @@ SeedTally tally_seed_sets(const Propagator& forward, const SeedBins& bins,
                                             static_cast<float>(bins.weights[seed]));
                          }
                        }
-                       forward.solve(block, tol, own);
+                       forward.solve(block, tol, worker_team);
                        parts[part] = tally_block(block.received(), n_lanes, targets);
                      });
 

@@ -16,7 +16,8 @@ constexpr double kColumnTolerance = 1e-3;
 constexpr double kAddedVariance = 0.03;
 constexpr double kFewestCells = 512;
 constexpr double kMostCells = 2048;
-// An entry is large if this many like it reach the observed score. No bin has more large entries.
+// An entry is large if this many like it would reach the observed score. It is also the most
+// entries of one bin that are treated as large.
 constexpr std::size_t kLargeEntries = 32;
 
 // Chances by cell. The last cell stands for "the observed score or more".
@@ -62,7 +63,8 @@ class GridSum {
     const std::size_t n_large = move_large_to_front(bin);
     const std::span<const double> entries = bin.entries;
     std::vector<Law> by_taken = draw_large(entries.first(n_large), entries.size(), bin.weights);
-    // By Horner's rule: the law in which j seeds are taken goes through all draws after the j-th.
+    // If j seeds landed on large entries, the other seeds still have to draw small ones. As in
+    // Horner's rule, by_taken[j] joins the running law after j draws, so all j share one pass.
     law_ = std::move(by_taken[0]);
     std::vector<Atom> atoms;
     Law next(law_.size());
@@ -84,7 +86,8 @@ class GridSum {
   [[nodiscard]] double reaching() const { return std::min(law_.back(), 1.0); }
 
  private:
-  // A single seed repeats nothing, and in a small bin all entries count as large.
+  // Returns how many entries are drawn without replacement: none for a single seed, which cannot
+  // draw one twice, and all in a small bin.
   std::size_t move_large_to_front(BinEntries& bin) const {
     if (bin.weights.size() == 1) return 0;
     if (bin.entries.size() <= kLargeEntries) return bin.entries.size();
@@ -96,7 +99,8 @@ class GridSum {
     return std::min<std::size_t>(end - begin, kLargeEntries);
   }
 
-  // The law so far with the large entries added, split by the number of seeds that they took.
+  // Adds the large entries to the law so far. Entry j of the result is the part of that law in
+  // which j seeds landed on large entries.
   std::vector<Law> draw_large(std::span<const double> large, std::size_t n_members,
                               std::span<const double> weights) {
     const std::size_t n_seeds = weights.size();
@@ -199,23 +203,23 @@ std::vector<double> tail_chances(const Propagator& backward, const SeedBins& bin
   std::vector<double> chances(nodes.size());
   std::vector<std::optional<LaneBlock>> blocks(team.threads());
   const std::size_t n_parts = Team::range_count(nodes.size(), kLanes);
-  for_each_replicate(n_parts, blocks.size(), team,
-                     [&](std::size_t part, std::size_t worker, Team& own) {
-                       std::optional<LaneBlock>& room = blocks[worker];
-                       LaneBlock& block = room ? *room : room.emplace(backward.n_nodes());
-                       block.clear();
-                       const std::size_t first = part * kLanes;
-                       const std::size_t n_lanes = std::min(kLanes, nodes.size() - first);
-                       for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-                         require(static_cast<std::size_t>(nodes[first + lane]) < backward.n_nodes(),
-                                 "no such node");
-                         block.add_source(lane, static_cast<NodeId>(nodes[first + lane]), 1);
-                       }
-                       backward.solve(block, kColumnTolerance, own);
-                       for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-                         chances[first + lane] = tail_chance(block.received(), lane, bins, own);
-                       }
-                     });
+  for_each_replicate(
+      n_parts, blocks.size(), team, [&](std::size_t part, std::size_t worker, Team& worker_team) {
+        std::optional<LaneBlock>& room = blocks[worker];
+        LaneBlock& block = room ? *room : room.emplace(backward.n_nodes());
+        block.clear();
+        const std::size_t first = part * kLanes;
+        const std::size_t n_lanes = std::min(kLanes, nodes.size() - first);
+        for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+          require(static_cast<std::size_t>(nodes[first + lane]) < backward.n_nodes(),
+                  "no such node");
+          block.add_source(lane, static_cast<NodeId>(nodes[first + lane]), 1);
+        }
+        backward.solve(block, kColumnTolerance, worker_team);
+        for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+          chances[first + lane] = tail_chance(block.received(), lane, bins, worker_team);
+        }
+      });
   return chances;
 }
 

@@ -11,23 +11,26 @@ namespace {
 
 constexpr double kLeastScore = 1e-15;
 constexpr double kSolverNoise = 1e-7;     // in a rank, where the mean rank is about 1
-constexpr double kTie = 1e-5;             // relative
+constexpr double kTie = 1e-5;             // ranks this close, relatively, count as equal
 constexpr double kLeastBulkMass = 1e-3;   // lighter atoms move no quantile of the bulk
 constexpr std::array kLevels{0.5, 0.07};  // the tail probabilities at which the bulk is matched
-constexpr double kMisfit = 3;             // standard errors
+constexpr double kMisfit = 3;  // standard errors by which a quantile must be off to be refitted
+// The low tail of a sum of so few terms is computed anew for each number of loops that is this
+// likely.
 constexpr double kShortSum = 48;
 constexpr double kLikelyLoop = 1e-5;
 constexpr double kLargestStretch = 4;
 // A spread estimated from m ranks is widened by 1 + this / m, as Student's t widens a normal law at
 // four to five deviations.
 constexpr double kStudentWidening = 27;
-constexpr double kAnchorNoise = 1.5;  // standard errors of the anchor's count that are let pass
+constexpr double kAnchorNoise = 1.5;  // standard errors by which the anchor's count may be off
 constexpr double kLargestFactor = 2;
 
 }  // namespace
 
 double RankLaw::tail(Side side, double rank, double least_mass) const {
-  // Binning has moved each flow a little, and a tie must count against significance.
+  // The histogram has moved each flow a little. The threshold is eased by that much, so that a rank
+  // that ties with an atom of the law never looks significant.
   const double slack = 0.5 * kFlowBinWidth / std::sqrt(in_degree);
   const double lenience = side == Side::kHigh ? 1 - slack : 1 + slack;
   double chance = 0;
@@ -35,6 +38,7 @@ double RankLaw::tail(Side side, double rank, double least_mass) const {
     if (mass < least_mass) continue;
     const double needed = rank * (1 - share) - personalization;
     if (slots >= in_degree - 0.5) {
+      // Loops fill every inbound stub, so the sum is 0.
       const double tie = kTie * rank;
       chance += (side == Side::kHigh ? needed <= tie : needed >= -tie) ? mass : 0;
     } else if (side == Side::kLow && in_degree <= kShortSum && mass >= kLikelyLoop) {
@@ -76,6 +80,7 @@ double FittedTail::from_scale(double position) const {
   return std::exp(-position) - kSolverNoise + law_.personalization;
 }
 
+// The position with the tail probability `level`, by bisection from a bracket around `guess`.
 double FittedTail::model_quantile(double level, double guess, double step) const {
   const auto is_inside = [&](double position) {
     return law_.tail(side_, from_scale(position), kLeastBulkMass) > level;
@@ -127,7 +132,8 @@ void FittedTail::match_anchor(std::span<const float> ranks) {
   const double noise = kAnchorNoise / std::sqrt(static_cast<double>(extremes_.size()));
   const double ratio = std::exp(gap - std::clamp(gap, -noise, noise));
   factor_ = std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
-  // A tail that is this much too light at the anchor is worse further out, so it is flattened.
+  // A model whose tail is far too light at the anchor is worse still beyond it, so the rest of the
+  // gap is closed by a power below 1, whose effect grows outward.
   if (ratio > factor_) power_ = std::log(ratio * modelled) / std::log(factor_ * modelled);
 }
 

@@ -7,10 +7,11 @@
 namespace dcmrank {
 namespace {
 
-// The bits of a float rise with its value: the high ones name the bin, the rest the place in it.
-constexpr int kPlaceBits = 19;
+// The bits of a positive float rise with its value, so the high bits number the bin and the low
+// ones give the offset within it.
+constexpr int kOffsetBits = 19;
 constexpr auto kLowest = std::bit_cast<std::uint32_t>(0x1p-32F);
-constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kPlaceBits) - 1;
+constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kOffsetBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
 constexpr double kLargeFlow = 1;  // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
@@ -20,9 +21,9 @@ void enter(double flow, std::int64_t times, std::int64_t* pool) {
       std::clamp(std::bit_cast<std::uint32_t>(static_cast<float>(std::max(0.0, flow))), kLowest,
                  kHighest) -
       kLowest;
-  std::int64_t* bin = pool + std::size_t{2} * (code >> kPlaceBits);
+  std::int64_t* bin = pool + std::size_t{2} * (code >> kOffsetBits);
   bin[0] += times;
-  bin[1] += times * (code & ((1U << kPlaceBits) - 1));
+  bin[1] += times * (code & ((1U << kOffsetBits) - 1));
 }
 
 bool is_one_of_few_links_back(const Graph& graph, NodeId source, NodeId target) {
@@ -44,7 +45,8 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
     const int pool = sorting.pool_of_slot.empty() ? 0 : sorting.pool_of_slot[e];
     if (pool != kNoPool) enter(flow_of(e), times, &pools[pool * kFlowEntries]);
   };
-  // Where a node's stubs are all alike, they are entered at once.
+  // With one pool and no weights, all out-edges of a node carry the same flow. They are then
+  // entered at once, and those to be left out are subtracted again.
   const bool by_node = sorting.pool_of_slot.empty() && !graph.weighted();
   for (NodeId node = 0; node < passed.size(); ++node) {
     if (node % kNodesPerCheck == 0) team.check();
@@ -65,7 +67,7 @@ std::vector<FlowAtom> flow_law(std::span<const std::int64_t> pool) {
   for (std::size_t bin = 0; bin < kFlowBins; ++bin) {
     const std::int64_t count = pool[2 * bin];
     if (count == 0) continue;
-    const auto code = static_cast<std::uint32_t>((bin << kPlaceBits) + pool[2 * bin + 1] / count);
+    const auto code = static_cast<std::uint32_t>((bin << kOffsetBits) + pool[2 * bin + 1] / count);
     atoms.push_back({std::bit_cast<float>(kLowest + code), static_cast<double>(count)});
     total += atoms.back().mass;
   }

@@ -49,7 +49,8 @@ Atoms combine(const Atoms& first, const Atoms& second, double in_degree) {
   return sums;
 }
 
-// The loops among `count` stubs that are all like `stub`.
+// The law of the loops among `count` stubs that are all like `stub`. Each probability follows from
+// the one before by the ratio of successive hypergeometric terms.
 Atoms loops_of(const OutboundStub& stub, double count, double in_degree) {
   const double taken = stub.two_way ? 2 : 1;
   const double chance = std::min<double>(stub.loop_chance, 0.99) / taken;
@@ -108,6 +109,7 @@ std::vector<ReturnAtom> ReturnLaws::of(std::span<OutboundStub> stubs, double in_
                     [](const auto& stub) { return std::pair(stub.two_way, stub.share); });
   Atoms law{{1, 0, 0}};
   Atoms cycles;
+  // Stubs of about the same share are treated as one group of equal stubs.
   for (std::size_t first = 0, end = 0; first < stubs.size(); first = end) {
     double shares = 0;
     double chances = 0;
@@ -122,7 +124,7 @@ std::vector<ReturnAtom> ReturnLaws::of(std::span<OutboundStub> stubs, double in_
     const OutboundStub typical{static_cast<float>(shares / chances),
                                static_cast<float>(chances / count), stubs[first].two_way};
     if (new_loops_) law = combine(law, loops_of(typical, count, in_degree), in_degree);
-    // What a mutual link returns is in its pool already.
+    // The pool of a mutual link already includes what comes back along it, so it adds no cycle.
     for (const ReturnAtom& path : typical.two_way ? std::span<const ReturnAtom>() : paths_) {
       const double share = typical.share * path.share;
       if (share >= kLeastCycleShare) cycles.push_back({chances * path.mass, share, 0});

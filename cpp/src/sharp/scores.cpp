@@ -17,7 +17,7 @@ constexpr std::size_t kClassesPerTask = 128;
 constexpr std::size_t kLargestBulk = 4096;  // null ranks that a class's quantiles are read from
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 18;
 
-// The outbound stubs of one member of each class.
+// The outbound stubs of one member of each class of nodes, which stands for all members.
 struct ClassStubs {
   ClassStubs(const TailModel& model, const NodeClasses& classes, Team& team)
       : starts(classes.size() + 1, 0), fixed_shares(classes.size(), 0.0) {
@@ -59,7 +59,7 @@ struct ClassStubs {
 
   Buffer<EdgeIndex> starts;
   Buffer<OutboundStub> stubs;
-  Buffer<double> fixed_shares;  // what the loops that stay in place return
+  Buffer<double> fixed_shares;  // by class: the share of rank that its kept loops return
 };
 
 class Scorer {
@@ -96,6 +96,7 @@ class Scorer {
   }
 
  private:
+  // The pool that each in-edge of a member draws from; empty if there is only one pool.
   [[nodiscard]] std::span<const std::int16_t> pools_of(std::size_t c) const {
     const auto node = static_cast<std::size_t>(classes_.member(c));
     if (model_.pool_of_slot.empty()) return {};
@@ -147,6 +148,7 @@ class Scorer {
       const auto half = static_cast<std::size_t>(side);
       double* extremes = &scores_.extremes[half * scores_.extremes.size() / 2 + first_anchor];
       for (const float rank : tail.extremes()) *extremes++ = tail.score(rank);
+      // A tie counts against significance, so the less extreme end of its range is scored.
       const auto bounds = side == Side::kHigh ? classes_.lower : classes_.upper;
       for (std::size_t place = first; place < end; ++place) {
         if (tail.is_beyond_anchor(bounds[place])) {

@@ -13,8 +13,9 @@ namespace {
 
 constexpr std::size_t kCells = 2 * kFrequencies;
 constexpr double kTurn = 2 * std::numbers::pi;
-// Atoms would ring, so the law is blurred by a normal law of this deviation, in cells. It takes the
-// highest frequency down to rounding noise.
+// Cutting off the spectrum of a discrete law makes its density oscillate (Gibbs ringing). So the
+// law is blurred by a normal law with this standard deviation, in cells, which takes the highest
+// frequency down to rounding noise.
 constexpr double kBlur = 2.6;
 constexpr std::int64_t kMarginCells = 24;  // room for the blur below the start
 constexpr double kUsedShare = 0.8;         // of a window; beyond it, restoring magnifies noise
@@ -28,11 +29,11 @@ constexpr double kWidestWindow = std::int64_t{1}
 constexpr double damping(Side side) { return side == Side::kHigh ? 8 : 28; }
 
 struct Tables {
-  Spectrum turns;        // e^(2 pi i k / kCells)
+  Spectrum turns;        // the roots of unity, e^(2 pi i k / kCells)
   Spectrum butterflies;  // for each half-length h, from index h: e^(pi i k / h)
   std::array<double, kFrequencies> blur;
-  std::array<std::uint16_t, kFrequencies> reversed;
-  std::array<std::array<double, kCells>, 2> restoring;
+  std::array<std::uint16_t, kFrequencies> reversed;     // the FFT's bit-reversal permutation
+  std::array<std::array<double, kCells>, 2> restoring;  // by side and cell: undoes the damping
 
   Tables() {
     for (std::size_t k = 0; k < kFrequencies; ++k) {
@@ -50,7 +51,7 @@ struct Tables {
     }
     for (const Side side : {Side::kHigh, Side::kLow}) {
       const double rate = damping(side) / kCells;
-      // Blurring a damped law adds the second term to its mass.
+      // The blur raises the mass of a damped law by e^((rate kBlur)^2 / 2), which is undone too.
       for (std::size_t cell = 0; cell < kCells; ++cell) {
         restoring[static_cast<int>(side)][cell] =
             std::exp(rate * static_cast<double>(cell) - 0.5 * rate * kBlur * rate * kBlur) / kCells;
@@ -85,7 +86,8 @@ DCMRANK_VECTORIZED void multiply_by_power(Spectrum& product, const Spectrum& bas
 
 // Adds mass * e^(-2 pi i k place) at each frequency k.
 DCMRANK_VECTORIZED void add_atom(Spectrum& sum, double place, double mass) {
-  // Every frequency is a multiple of kRun plus less than kRun, so that few roundings add up.
+  // Each power is the product of one from a short table and one of a stride of kRun, since a single
+  // chain of 512 multiplications would pile up rounding errors.
   constexpr std::size_t kRun = 32;
   const double angle = -kTurn * (place - std::floor(place));
   const std::complex step = std::polar(1.0, angle);
@@ -182,7 +184,8 @@ SumLaw::SumLaw(std::vector<Draws> terms) : terms_(std::move(terms)) {
       cumulants[i] += static_cast<double>(count) * pool->cumulants()[i];
     }
   }
-  // Chernoff's bound: a long sum starts far above its least value, and its windows begin there.
+  // A long sum is almost never near its least value, so windows that began there would waste their
+  // cells. They begin where Chernoff's bound on the lower tail stops being negligible.
   double scale = std::ldexp(1.0, FlowPool::kLowestLevel);
   for (const double cumulant : cumulants) {
     if (const double bound = (kLogNegligible - cumulant) * scale; bound > start_) {
@@ -232,7 +235,8 @@ double SumLaw::tail(Side side, double x) {
   const double above_least = x - least_;
   double cdf = 0;
   if (above_least > start_) {
-    // In a narrower window, damping would raise what lies below the start faster than it falls.
+    // Mass below the start wraps around too, and the damping magnifies it. The window must be wide
+    // enough that this mass falls off faster than it is magnified.
     const double reach =
         std::max((above_least - start_) / kUsedShare, damping(side) * decay_length_);
     if (reach >= kWidestWindow) return side == Side::kHigh ? 0 : 1;

@@ -24,7 +24,8 @@ void require_room(const Sequence& sequence, double max_edges) {
   }
 }
 
-// The root is uniform, so the order of the nodes is free. Runs of equally long rows are faster.
+// Sorts the nodes by in-degree. The root is uniform, so their order does not change its law, and
+// ranking is faster where neighbouring rows are equally long.
 Sequence by_in_degree(const Sequence& sequence, Team& team) {
   constexpr EdgeIndex kLongestSorted = 31;
   constexpr std::size_t kNodesPerCheck = std::size_t{1} << 18;

@@ -33,7 +33,8 @@ class Recorder {
                Buffer<double>(n_replicates * classes.size()),
                Buffer<double>(n_replicates * classes.size())} {}
 
-  // Takes rank_of(node) for up to `most` members of each class.
+  // Counts rank_of(node) as a null rank of the node's class, for up to `most` members of each
+  // class.
   template <class RankOf>
   void record(std::size_t replicate, std::size_t worker, std::size_t most, Team& team,
               const RankOf& rank_of) {

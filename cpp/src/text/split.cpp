@@ -118,7 +118,8 @@ class Splitter {
     fields_.push_back({first, static_cast<std::uint32_t>(last - first), false});
   }
 
-  // False if the quote is a character of a bare field, as in: "Weird Al" Yankovic.
+  // Reads a quoted field. Returns false if the quote is only part of an unquoted one, as in: "Weird
+  // Al" Yankovic.
   bool read_quoted() {
     const char* first = at_ + 1;
     bool doubled = false;

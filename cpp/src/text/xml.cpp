@@ -135,7 +135,8 @@ class XmlParser {
     const bool blank = std::ranges::all_of(raw, is_space);
     if (open_.empty() && !blank) damaged(offset_of(raw), "text outside all elements");
     if (open_.empty()) return;
-    // The indentation between the children of an element would pile up.
+    // Leading white space is dropped, or the indentation between the children of an element would
+    // pile up. Before a comment or CDATA it may be part of the text, and stays.
     const bool before_child = !in_.text.substr(in_.at).starts_with("<!");
     if (blank && before_child && characters_.size() == open_.back().first_character) return;
     decode(raw, false, characters_);
@@ -143,8 +144,8 @@ class XmlParser {
 
   void close() {
     const std::size_t first = open_.back().first_character;
-    const std::string_view own = std::string_view(characters_).substr(first);
-    if (!std::ranges::all_of(own, is_space)) in_.add_field(kTextField, own);
+    const std::string_view content = std::string_view(characters_).substr(first);
+    if (!std::ranges::all_of(content, is_space)) in_.add_field(kTextField, content);
     characters_.resize(first);
     open_.pop_back();
     in_.close();
@@ -166,7 +167,7 @@ class XmlParser {
     }
   }
 
-  // Returns the position of its semicolon.
+  // Decodes the entity with which `raw` begins, and returns the position of its semicolon.
   std::size_t decode_entity(std::string_view raw, std::string& out) {
     const std::size_t end = raw.substr(0, kMaxEntityBytes).find(';');
     if (end == kNowhere) damaged(offset_of(raw), "& must be written &amp;");

@@ -1,4 +1,5 @@
-// Rank as it moves along edges: an edge i -> j of weight w carries R[i] C[i] w.
+// Rank as it moves along edges. In R = RM + Q, an edge i -> j of weight w adds C[i] w to M[i][j],
+// and so carries the flow R[i] C[i] w from i to j.
 #pragma once
 
 #include <span>

@@ -1,4 +1,9 @@
-// Column t of G = (I - M)^-1, which solves g = M g + e_t. Node j contributes Q[j] g[j] to R[t].
+// Where the rank of a node t comes from. With G = (I - M)^-1,
+//
+//     R[t] = sum over j of Q[j] G[j][t],
+//
+// so node j contributes Q[j] g[j], where g is column t of G and solves g = M g + e_t. For PageRank,
+// g[j] is the mean number of visits to t by a surfer who starts at j, until it first restarts.
 //
 // The method is the backward push of Andersen, Borgs, Chayes, Hopcroft, Mirrokni and Teng, "Local
 // computation of PageRank contributions" (2007), run in Gauss-Seidel sweeps with extrapolation.
@@ -13,7 +18,7 @@
 
 namespace dcmrank {
 
-// Stops when the error is at most tol R[target]. Entries of nodes without rank are left at 0.
+// Returns g, once that error is at most tol R[target]. Entries of nodes without rank are left at 0.
 std::vector<double> visits_to(const Flows& flows, NodeId target, double tol, Team& team);
 
 }  // namespace dcmrank

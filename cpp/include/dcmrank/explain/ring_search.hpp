@@ -1,4 +1,6 @@
-// The two steps of the local search for rings: growing a neighbourhood, and peeling it.
+// The two greedy steps of the local search for rings (rings.hpp), on the units of ties.hpp. Grower
+// collects a neighbourhood that may hold a ring. Peeler removes its weakest unit again and again,
+// and keeps the best set that it passes through.
 #pragma once
 
 #include <span>
@@ -21,8 +23,10 @@ class Grower {
   Grower(const TieGraph& graph, const RingLimits& limits)
       : graph_(graph), limits_(limits), place_(graph.units.size(), kNoPlace) {}
 
-  // Adds to `start`, one at a time, the out-neighbour whose own traffic most involves the set. It
-  // skips the units that are `taken`, and stops when the set retains too little for its size.
+  // Adds out-neighbours to `start` one at a time, always the most attached: the one with the
+  // largest sum of the share of its inflow that comes from the set and the share of its outflow
+  // that goes to it. Skips units whose entry in `taken` is not negative, and stops when the set is
+  // full or retains too little for its size.
   std::vector<NodeId> grow(std::span<const NodeId> start, std::span<const std::int64_t> taken);
 
  private:
@@ -33,6 +37,7 @@ class Grower {
     double to_set = 0;
   };
 
+  // The unit's index in `met_`, to which it is added if it is new.
   NodeId meet(NodeId unit);
 
   const TieGraph& graph_;

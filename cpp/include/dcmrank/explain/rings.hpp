@@ -1,12 +1,13 @@
-// Rings: small, strongly connected sets S that retain most of the rank that their members pass on,
+// Finds rings, such as link farms: small, strongly connected sets S that retain most of the rank
+// that their members pass on,
 //
-//   retained(S) = (flow from S to S) / (flow from S).
+//     retained(S) = (flow from S to S) / (flow from S).
 //
-// A set that a share a of all edges point to would retain about a by chance, so sets are scored by
-// (retained - a) / (1 - a). A small strong component that nothing leaves is a ring as it stands.
-// Other rings are found by local search: grow a neighbourhood greedily around a node, then peel it
-// as in Charikar's "Greedy approximation algorithms for finding dense components in a graph"
-// (2000). That is a heuristic and may miss a ring, but the figures of each ring are exact.
+// If a share a of all edges point into S, it would retain about a by chance, so its score is
+// (retained - a) / (1 - a). A small strong component that no flow leaves (a trap) is a ring as it
+// stands. Other rings are found by local search: grow a neighbourhood greedily around a node, then
+// peel it as in Charikar's "Greedy approximation algorithms for finding dense components in a
+// graph" (2000). That is a heuristic and may miss a ring, but the figures of each ring are exact.
 #pragma once
 
 #include <cstdint>

@@ -1,8 +1,13 @@
-// The graph in which rings are searched: flows within strong components, with farms contracted.
+// The reduced graph in which rings are searched (rings.hpp). Its nodes are units and its edges
+// ties.
 //
-// A helper is a node that links to one other node only, which links back. Adding a helper to a set
-// that holds that node always raises the share that the set retains, so the two are merged into one
-// unit beforehand. A farm of any size is then a single unit, named by its centre.
+// A helper is a node that links to one other node only, its centre, which links back. Adding a
+// helper to a set that holds its centre always raises the share that the set retains, so a centre
+// and its helpers are merged into one unit beforehand. A link farm of any size is then a single
+// unit, which has the index of its centre. Every other node is a unit by itself.
+//
+// A tie holds the flows in both directions between two units. A ring is strongly connected, so only
+// units of the same strong component are tied.
 #pragma once
 
 #include <span>
@@ -17,7 +22,7 @@ struct Unit {
   double passed = 0;    // all flow out of its nodes
   double received = 0;  // all flow into its nodes
   double inside = 0;    // the flow from its nodes to its nodes
-  double in_links = 0;  // its share of all edges, by their targets
+  double in_links = 0;  // the share of all edges that point to its nodes
   NodeId n_nodes = 0;   // 0 for a helper, which counts with its centre
 };
 

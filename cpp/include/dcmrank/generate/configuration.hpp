@@ -1,4 +1,10 @@
-// Random graphs of each kind with the degrees of a sequence.
+// The entry point for random graphs with given degrees: the directed configuration model and its
+// variants (Chen, Litvak and Olvera-Cravioto, arXiv:1409.7443, section 3).
+//
+// - kMultigraph: a uniform pairing of stubs, with its loops and parallel edges (pairing.hpp).
+// - kErased: the same, with loops dropped and parallel edges merged (erase.hpp).
+// - kRepeated: pairings are drawn until one is simple (repeated.hpp).
+// - kSimple: a Markov chain on the simple graphs (switching.hpp).
 #pragma once
 
 #include <cstdint>
@@ -14,10 +20,10 @@ enum class GraphKind : std::uint8_t { kMultigraph, kErased, kRepeated, kSimple }
 
 struct GraphPlan {
   GraphKind kind = GraphKind::kMultigraph;
-  std::size_t rounds = 0;        // of the chain for kSimple
-  const Graph* start = nullptr;  // of that chain: a simple graph with the degrees, or none
-  const EdgeClasses* classes =
-      nullptr;  // that are paired each by itself; none for all edges as one
+  std::size_t rounds = 0;        // of the Markov chain, for kSimple
+  const Graph* start = nullptr;  // its first graph; if null, one is built from the degrees
+  // The classes within which edges are paired, or null if all edges are paired together.
+  const EdgeClasses* classes = nullptr;
 
   // Whether the weight out of each node is the same in every graph.
   [[nodiscard]] bool keeps_strengths() const {

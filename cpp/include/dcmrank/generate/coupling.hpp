@@ -1,9 +1,18 @@
-// Section 5.2 of the paper: a graph and its thorny branching tree, from one breadth-first
-// exploration of the inbound stubs.
+// The coupling of a random graph with a branching tree (Chen, Litvak and Olvera-Cravioto,
+// arXiv:1409.7443, section 5.2). One breadth-first exploration of the inbound stubs, from a
+// uniformly chosen root, builds both. The paper calls the tree thorny because its nodes keep their
+// other outbound stubs, unpaired.
 //
-// Each inbound stub draws among all outbound stubs. That first draw gives the tree one offspring,
-// whatever its label. If the stub has label 3 the graph draws once more, among the unpaired ones.
-// So the graph is a uniform pairing, and the tree has independent offspring.
+// Each inbound stub draws uniformly among all outbound stubs, which have the paper's labels:
+//
+//     1: its node is not yet in the graph
+//     2: its node is in the graph, but the stub is unpaired
+//     3: the stub is already paired
+//
+// That first draw gives the tree one offspring, whatever its label. After label 3 the graph draws
+// once more, among the unpaired stubs. So the graph is a uniform pairing, the tree has independent
+// offspring, and the two are identical until the first label 2 or 3. The generation in which that
+// happens is tau. A tree node and the graph node that the same draw added are called twins.
 #pragma once
 
 #include <cstdint>
@@ -27,9 +36,9 @@ struct ThornyTree {
 struct CouplingPlan {
   std::size_t generations = 0;
   double max_tree_nodes = 1e8;  // a larger tree throws LimitError
-  // Pair the rest at once when tau and the tree are known. The law is the same, but the graph that
-  // a key gives then depends on `generations`.
-  bool hurry = false;
+  // Once tau and the tree are known, pair the remaining stubs in one shuffle. That is faster and
+  // has the same law, but the graph that a key gives then depends on `generations`.
+  bool stop_exploring_early = false;
 };
 
 // The generation of the node whose stub first drew label 2 or 3; none if the tree died out first.

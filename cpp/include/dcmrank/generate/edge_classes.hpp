@@ -1,5 +1,10 @@
-// A null model as classes of edges: stubs are paired anew within each class, so every node keeps
-// its in-degree and out-degree in every class. An edge that is in no class stays in place.
+// A null model as a partition of the edges into classes. Stubs (half-edges) are paired anew only
+// within their class, so every node keeps its in-degree and out-degree in every class: a
+// configuration model for each class. An edge that is in no class stays in place.
+//
+// A link is what moves as one piece: a directed edge, or two opposite edges if mutual links are
+// kept. A slot is a position in Graph::sources (structure.hpp). This file sorts the edges, and
+// class_pairing.hpp draws the graphs.
 #pragma once
 
 #include <cstdint>
@@ -10,30 +15,34 @@
 
 namespace dcmrank {
 
-// Two edges are alike if their sources have the same code, and so do their targets and they
-// themselves. Codes count from 0, and an empty list gives all the same one.
+// The rule that sorts edges. Two edges share a class if they agree in three codes: that of the
+// source, that of the target (both by node) and that of the edge (by slot). Codes count from 0, and
+// an empty list tells nothing apart.
 struct EdgeSorting {
   std::span<const std::int64_t> source_codes;
   std::span<const std::int64_t> target_codes;
   std::span<const std::int64_t> edge_codes;
-  bool fixed_loops = false;
-  bool mutual = false;     // opposite edges form one link, whose class is that of both edges
-  bool symmetric = false;  // the graph is undirected, so a link has one weight for both edges
+  bool fixed_loops = false;  // loops stay in place
+  bool mutual = false;       // opposite edges form one link, whose class is that of both edges
+  bool symmetric = false;    // the graph is undirected, so a link has one weight for both edges
 };
 
+// How the order of a class's stubs gives its edges. Shuffling the stubs thus draws a new graph.
 enum class Pairing : std::uint8_t {
-  kDirected,    // the i-th stub sends an edge to the slot that the i-th stub had at first
-  kUndirected,  // the i-th stubs of the two halves are linked, and a stub may go to either half
-  kTwoSided,    // the same, but stubs stay in their half, as between two groups
+  kDirected,    // the stub at position i fills the slot of the stub that was there at first
+  kUndirected,  // stub i of the first half is linked to stub i of the second; all are shuffled
+  kTwoSided,    // the same, but only the second half is shuffled, as between two groups
 };
 
-// An outbound stub. Its slot is that of its edge in a directed class, and otherwise that of the
-// opposite edge: the inbound stub that moves with it.
+// An outbound stub of `node`. In a directed class, `slot` is that of its edge in the original
+// graph. In a class of mutual links it is that of the opposite edge, which is the inbound stub of
+// `node` that belongs to the same link.
 struct Stub {
   NodeId node;
   Slot slot;
 };
 
+// A range of EdgeClasses::stubs.
 struct EdgeClass {
   Slot begin;
   Slot end;
@@ -41,7 +50,7 @@ struct EdgeClass {
 
   [[nodiscard]] Slot size() const { return end - begin; }
   [[nodiscard]] Slot links() const { return pairing == Pairing::kDirected ? size() : size() / 2; }
-  // The stubs from here on change places.
+  // The stubs from here to `end` are shuffled.
   [[nodiscard]] Slot first_moving() const {
     return pairing == Pairing::kTwoSided ? begin + links() : begin;
   }
@@ -57,15 +66,17 @@ struct EdgeClasses {
   // For each edge, the chance that a pairing makes its outbound stub a loop.
   [[nodiscard]] Buffer<float> loop_chances() const;
 
-  // For each slot, the number of the set of stubs that can fill it, or -1 if its edge stays.
+  // For each slot, a number for the set of outbound stubs that can fill it, or -1 if its edge
+  // stays. A class is one such set, or two if it is two-sided.
   [[nodiscard]] Buffer<std::int64_t> supplies() const;
 
-  // Calls visit(slot of the stub's own edge, number of the stub) for each stub of a class.
+  // Calls visit(slot, i) for each stub i of a class, with the slot of the edge that leaves by that
+  // stub in the original graph.
   template <class Visit>
   void for_each_edge(const EdgeClass& one, const Visit& visit) const {
-    const Slot turn = one.size() - one.links();
+    const Slot to_partner = one.size() - one.links();
     for (Slot i = one.begin; i < one.end; ++i) {
-      visit(stubs[i + turn < one.end ? i + turn : i - turn].slot, i);
+      visit(stubs[i + to_partner < one.end ? i + to_partner : i - to_partner].slot, i);
     }
   }
 

@@ -1,8 +1,10 @@
-// The directed configuration model: a uniform pairing of outbound with inbound stubs.
+// The directed configuration model: a uniform pairing of outbound with inbound stubs (Chen, Litvak
+// and Olvera-Cravioto, arXiv:1409.7443, section 3).
 //
-// A uniform order of the outbound stubs, cut at the in-degrees, is the in-edge CSR itself. Each
-// stub goes to a uniformly chosen bucket that fits in cache, and each bucket is shuffled by
-// Fisher-Yates. That is uniform as well (Rao, 1961; Sandelius, 1962), and both steps are parallel.
+// A Graph lists the sources of each node's in-edges, node after node, so a uniform shuffle of the
+// outbound stubs is that list. To shuffle in parallel, each stub goes to a uniformly chosen bucket
+// that fits in cache, and each bucket is shuffled by Fisher-Yates. The result is uniform as well
+// (Rao, 1961; Sandelius, 1962).
 #pragma once
 
 #include "dcmrank/generate/stubs.hpp"

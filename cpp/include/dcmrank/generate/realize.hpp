@@ -1,4 +1,4 @@
-// Simple graphs made without chance.
+// Deterministic constructions of simple graphs, from which the switching chain can start.
 #pragma once
 
 #include "dcmrank/generate/stubs.hpp"

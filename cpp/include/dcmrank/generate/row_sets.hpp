@@ -1,4 +1,5 @@
-// The in-neighbours of each node of a simple graph, as one small hash table a node.
+// Tells in constant time whether an edge exists, for the switching chains. The in-neighbours of
+// each node of a simple graph (its row) are kept in a small hash table.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +9,7 @@
 
 namespace dcmrank {
 
-// Linear probing over cells that it does not own.
+// One node's table, with linear probing. It is a view of cells that the caller owns.
 class RowSet {
  public:
   static constexpr NodeId kEmpty = ~NodeId{0};
@@ -26,7 +27,8 @@ class RowSet {
   void replace(NodeId old_node, NodeId new_node) {
     std::size_t hole = find(old_node);
     for (std::size_t cell = after(hole); cells_[cell] != kEmpty; cell = after(cell)) {
-      // An entry moves back unless the hole lies before its home.
+      // Deletion by backward shift: an entry moves into the hole, unless that would put it before
+      // the cell at which a search for it starts.
       if (distance(home(cells_[cell]), cell) < distance(hole, cell)) continue;
       cells_[hole] = cells_[cell];
       hole = cell;

@@ -12,7 +12,8 @@
 
 namespace dcmrank {
 
-// Places are drawn a batch ahead of their swaps, so that the reads overlap.
+// While the items do not fit in cache, positions are drawn a batch ahead of their swaps and
+// prefetched, so that the cache misses overlap.
 template <class T>
 void shuffle(std::span<T> items, Random& random, Team& team) {
   constexpr std::size_t kBatch = 64;

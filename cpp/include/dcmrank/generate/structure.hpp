@@ -1,4 +1,5 @@
-// What a graph has beyond its degrees, and how far a random graph is from it.
+// Finds a graph's loops and mutual edges, which a null model can keep, and counts the edges that a
+// random graph shares with it.
 #pragma once
 
 #include <cstdint>

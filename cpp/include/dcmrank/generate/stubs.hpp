@@ -1,4 +1,5 @@
-// The half-edges from which every random graph is made.
+// Stubs, the half-edges from which every random graph is made. A node has an outbound stub for each
+// out-edge and an inbound stub for each in-edge, and pairing one of each kind makes an edge.
 #pragma once
 
 #include <span>
@@ -15,7 +16,7 @@ struct Degrees {
   std::span<const EdgeIndex> out;
 };
 
-// A graph with these degrees whose `sources` have their size, but no values yet.
+// A graph with these degrees, whose `sources` are allocated but not yet filled in.
 Graph unpaired_graph(Degrees degrees, Team& team);
 
 // Lists the node of each stub in turn, from any stub on.

@@ -1,11 +1,16 @@
-// A Markov chain on the simple graphs with given degrees, whose stationary law is uniform.
+// The edge-switching Markov chain on the simple graphs with given degrees. Its stationary law is
+// uniform. A switch turns
 //
-// A switch exchanges the sources of two edges, unless that makes a loop or a parallel edge. Edges
-// take turns to try one with a uniformly chosen partner, so those of a hub move as often as any. In
-// a round half of them have their turn, so that each is offered once on average, as in a round of
-// Curveball. Switches reach every graph except that they cannot reverse a triangle that is there in
-// all of them (Berger and Mueller-Hannemann, 2010). The three nodes of such a triangle are the only
-// ones with their degrees, so each triple of that kind is reversed on the toss of a coin.
+//     a -> b, c -> d    into    c -> b, a -> d,
+//
+// unless that makes a loop or a parallel edge. Edges take turns to try one with a uniformly chosen
+// partner, so those of a hub move as often as any. In a round half of the edges have their turn, so
+// each takes part in one attempt on average, as in a round of the Curveball algorithm.
+//
+// Switches reach every graph, with one exception: where three nodes form a directed triangle in all
+// graphs with these degrees, no switches reverse it (Berger and Mueller-Hannemann, 2010). Such
+// nodes are the only three with their degrees, so at the end every triangle on three such nodes is
+// reversed with probability 1/2.
 #pragma once
 
 #include "dcmrank/base/random.hpp"

@@ -1,4 +1,5 @@
-// One end of every edge, read where its owner keeps it.
+// Views of the caller's arrays of edge ends, NumPy integers or Arrow strings, so that none is
+// copied.
 #pragma once
 
 #include <cstddef>

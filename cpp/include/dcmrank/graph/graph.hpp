@@ -12,7 +12,7 @@ namespace dcmrank {
 using NodeId = std::uint32_t;
 using EdgeIndex = std::int64_t;  // also degrees and counts of stubs
 
-// The solver spends the top bit of a node id.
+// Node ids have 31 bits, because the solver uses the top bit as a flag.
 inline constexpr std::size_t kMaxNodes = 0x7fffffff;
 
 struct Graph {

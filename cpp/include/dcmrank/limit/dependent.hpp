@@ -1,5 +1,8 @@
-// The joint form for a model whose two degrees are dependent: (N, D) is weighted by D, C = zeta /
-// D, and zeta and Q are independent of both (Olvera-Cravioto, arXiv:1909.09744).
+// The limit's tree (branching.hpp) for a model in which a node's in-degree N and out-degree D are
+// dependent (Olvera-Cravioto, "PageRank's behavior under degree correlations", arXiv:1909.09744).
+//
+// A node is reached through one of its out-edges, so the pair (N, D) is drawn with its probability
+// multiplied by D. Then C = zeta / D, where the damping zeta and Q are independent of both degrees.
 #pragma once
 
 #include <utility>

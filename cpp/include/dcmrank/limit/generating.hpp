@@ -1,4 +1,6 @@
-// The generating function of a count, G(z) = sum of P(N = n) z^n, on the unit disc.
+// The probability generating function of a count, G(z) = sum of P(N = n) z^n, on the unit disc. If
+// X has the Fourier transform f, then X_1 + ... + X_N has G(f), which is how the limit law is
+// computed on a lattice.
 #pragma once
 
 #include <complex>
@@ -10,7 +12,8 @@
 
 namespace dcmrank {
 
-// The counts rise. A sum ends where the rest of it is below rounding.
+// G at each point, where P(N = counts[k]) = masses[k] and the counts rise. Terms that are too small
+// to change the sum are skipped.
 Buffer<std::complex<double>> generating_function(std::span<const std::int64_t> counts,
                                                  std::span<const double> masses,
                                                  std::span<const std::complex<double>> points,

@@ -1,4 +1,6 @@
-// The paper's form of the limit: N, Q and C = zeta / D are independent, with D size-biased.
+// The limit's tree (branching.hpp) as in Chen, Litvak and Olvera-Cravioto (arXiv:1409.7443): N, Q
+// and C = zeta / D are independent, with zeta the damping. A node is reached through one of its
+// out-edges, so its out-degree D is size-biased: each value's probability is multiplied by D.
 #pragma once
 
 #include <utility>

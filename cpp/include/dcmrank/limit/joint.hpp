@@ -1,7 +1,9 @@
-// The joint form of the limit: (N, C, Q) come together from a uniform outbound stub of a degree
-// sequence, and (N0, Q0) from a uniform node.
+// The limit's tree (branching.hpp) for a given degree sequence, such as a real network's. (N, C, Q)
+// are taken together from the node of a uniformly chosen outbound stub, and (N0, Q0) from a
+// uniformly chosen node. That keeps the correlation between in-degree and out-degree
+// (Olvera-Cravioto, "PageRank's behavior under degree correlations", arXiv:1909.09744).
 //
-// Walker's alias method finds the node of a stub in memory linear in the number of nodes.
+// Walker's alias method draws the node in constant time, with memory linear in the number of nodes.
 #pragma once
 
 #include "dcmrank/base/team.hpp"
@@ -10,7 +12,8 @@
 
 namespace dcmrank {
 
-// What the chance of each stub is multiplied by: 1, |C|, |C Q| or |C| N.
+// For importance sampling (weighted_pool.hpp), the chance of each stub is multiplied by 1, |C|, |C
+// Q| or |C| N.
 enum class Bias : std::uint8_t { kNone, kCoefficient, kPersonalization, kOffspring };
 
 class JointBranching final : public Branching {
@@ -35,7 +38,8 @@ class JointBranching final : public Branching {
     EdgeIndex first;
     EdgeIndex count;
   };
-  // A column of equal probability: its own row below the threshold, and the alias above.
+  // A column of the alias table. All are equally likely; a second uniform number picks the row of
+  // the same index if it is below the threshold, and else the alias.
   struct Column {
     std::uint32_t threshold;
     NodeId alias;
@@ -45,7 +49,7 @@ class JointBranching final : public Branching {
   [[nodiscard]] double mass_of(std::size_t node, Stubs stubs, Bias bias) const;
   [[nodiscard]] std::size_t pick_stub(Stubs stubs, Random& random) const;
   Buffer<double> sort_rows(Bias bias, Team& team);
-  void pair_columns(Buffer<double> masses, Team& team);
+  void build_alias_table(Buffer<double> masses, Team& team);
   [[nodiscard]] NodeId row_at(std::uint64_t position) const;
   void pick_rows(std::span<NodeId> picks, Random& random) const;
   void read_coefficients(std::span<const NodeId> picks, NodeBatch& nodes, Random& random) const;

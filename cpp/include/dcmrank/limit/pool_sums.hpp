@@ -1,4 +1,8 @@
-// Sums of entries drawn at random from a pool, at a cost that stays bounded however many there are.
+// Sums X_1 + ... + X_n of random entries of a pool (pool.hpp), at a cost that stays bounded in n.
+//
+// A short sum draws each term. For a long one, the pool can be shuffled once and its prefix sums
+// stored: a few runs of consecutive entries, at random starts, then stand for the n draws, and each
+// run costs one subtraction.
 #pragma once
 
 #include <cstddef>
@@ -14,11 +18,11 @@ class PoolSums {
  public:
   static constexpr int kIndexBits = 21;
 
-  // `size` is a power of two, at most 2^kIndexBits. With `by_runs`, a long sum is made of a few
-  // runs of neighbours in a shuffled order, each of which is the difference of two running totals.
+  // `size` is a power of two, at most 2^kIndexBits, so that one random word gives three indices.
+  // Without `by_runs`, terms are drawn one by one up to the size of the pool.
   PoolSums(std::size_t size, bool by_runs, StreamKey key);
 
-  // The entries must stay in place until the next call.
+  // Takes the pool to draw from. The entries must stay in place until the next call.
   void read(std::span<const double> entries, double mean);
 
   [[nodiscard]] double draw(double count, Random& random) const {
@@ -50,7 +54,9 @@ class PoolSums {
   const double* entries_ = nullptr;
   double mean_ = 0;
   Buffer<std::uint32_t> order_;
-  Buffer<double> totals_;  // of the entries less their mean, so they end where they began
+  // Prefix sums of the shuffled entries less their mean. They return to 0, so a run can wrap
+  // around.
+  Buffer<double> totals_;
 };
 
 }  // namespace dcmrank

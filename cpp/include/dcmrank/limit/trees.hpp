@@ -1,8 +1,11 @@
-// Independent samples of the root's rank, each from a tree of its own.
+// Independent samples of the limit (branching.hpp), each from a weighted branching tree of its own,
+// as in Chen, Litvak and Olvera-Cravioto (arXiv:1409.7443, section 6.1):
 //
-// The rank is the sum over the tree of Q times the product of the C on the way to the root, with
-// `start` in place of Q in the last generation. The walk is depth first over batches of nodes, so
-// it holds at most one batch for each generation, however large the tree.
+//     R = sum over the nodes of Q times the product of the C on the path to the root,
+//
+// with `start` in place of Q in the last generation. That is exact for so many generations, but the
+// cost grows exponentially with them. The walk is depth first over batches of nodes, so it holds at
+// most one batch for each generation, however large the tree.
 #pragma once
 
 #include "dcmrank/base/buffer.hpp"

@@ -1,13 +1,17 @@
-// The limit law of an undirected configuration model, by the cavity method.
+// The limit law of ranks in an undirected configuration model, by the cavity method: message
+// passing from the leaves of a random tree to its root.
 //
-// Rank returns along every edge, so a branch passes up two numbers: it sends flow + echo * y along
-// its stub if y comes back. A node keeps the share `loop` of its rank and sends the share p[s]
-// along each stub s. With sums over the branches at its other stubs k,
+// Every edge carries rank both ways, so what a branch sends to its parent depends on what the
+// parent sends to it. The dependence is linear: if the branch receives y, it sends flow + echo * y.
+// The pair (flow, echo) is its message. Let a node keep the share `loop` of its rank and send the
+// share p[s] along each stub s. With sums over the branches at its other stubs k, its message along
+// s is
 //
 //     echo = p[s] / (1 - loop - sum p[k] echo[k])        flow = echo (Q + sum flow[k]),
 //
 // and the root's rank is (Q + sum flow[k]) / (1 - loop - sum p[k] echo[k]) over all of its stubs.
-// The branch at a stub starts from a uniform stub of the same class.
+// Stubs are sorted into classes by weight, and the branch at a stub starts from a uniformly chosen
+// stub of the same class.
 #pragma once
 
 #include <cstddef>
@@ -24,9 +28,9 @@ namespace dcmrank {
 
 struct UndirectedNodes {
   std::span<const std::int64_t> degrees;  // without loops
-  std::span<const double> loops;
+  std::span<const double> loops;          // the share of its rank that a node keeps
   std::span<const double> personalization;
-  // One for each stub, node after node. Within a node both rise.
+  // One for each stub, node after node. Within a node, stubs are sorted by class and then by share.
   std::span<const std::int64_t> classes;
   std::span<const double> shares;
 };
@@ -65,15 +69,16 @@ struct UndirectedStubs {
 
 struct UndirectedPoolPlan {
   std::size_t generations = 10;  // at least 1; counted as for a tree
-  double tolerance = 0;  // stop once a generation changes the flows by this share of the first
+  // Stop once a generation changes the flows by at most this share of what the first one changed.
+  double tolerance = 0;
   std::size_t pool_size = std::size_t{1} << 18;  // at least
-  bool nodes_in_turn = false;                    // as roots, in place of uniform ones
+  bool nodes_in_turn = false;                    // take the nodes as roots in order, not at random
 };
 
-// The pool holds a message for each stub of some copies of all nodes, so no node is too rare for
-// it, and a node finds all of its messages from one sum. Each message is read by exactly one stub,
-// which keeps the total rank from wandering. `start` is the rank of each node in the last
-// generation.
+// Population dynamics, as in pool.hpp. The pool holds a message for each stub of several copies of
+// all nodes, so even the rarest node is in it, and a node finds all of its messages from one sum.
+// Each message is read by exactly one stub, which keeps the total rank from wandering. `start` is
+// the rank of each node as a leaf.
 Buffer<double> sample_undirected_pool(const UndirectedStubs& stubs, std::span<const double> start,
                                       const UndirectedPoolPlan& plan, std::size_t size,
                                       StreamKey key, Team& team);

@@ -1,11 +1,14 @@
-// Samples of the limit by population dynamics with importance sampling, for laws in which values
-// too rare for a plain pool carry part of the mean, and for sums of very many terms.
+// Samples of the limit (branching.hpp) by population dynamics with importance sampling. It serves
+// where a plain pool (pool.hpp) fails: where values too rare to appear in it carry part of the
+// mean, and for sums of very many terms.
 //
-// Half of each generation is drawn in proportion to its size, by the spine decomposition (Lyons,
-// Pemantle and Peres, 1995). With C and Q nonnegative, and X* the size-biased X,
+// Half of each generation is size-biased, which means drawn with its probability multiplied by its
+// value, and weighted_sums.hpp weights the pool to undo that. The biased half comes from the spine
+// decomposition (Lyons, Pemantle and Peres, 1995). With C and Q nonnegative, the size-biased X* is
+// one of two cases, whose probabilities are in the ratio E[CQ] to E[CN] E[X]:
 //
-//     X* = C (Q + X_1 + ... + X_N)       with the node biased by CQ, at the odds E[CQ], or
-//     X* = C (Q + X* + X_2 + ... + X_N)  with the node biased by CN, at the odds E[CN] E[X].
+//     X* = C (Q + X_1 + ... + X_N)       with the node biased by CQ
+//     X* = C (Q + X* + X_2 + ... + X_N)  with the node biased by CN
 //
 // So each part of the mean has its share of the pool, however rare the values that carry it.
 #pragma once
@@ -16,7 +19,7 @@
 
 namespace dcmrank {
 
-// The nodes of a form with their chances multiplied by |C| F, for a factor F of 1, |Q| or N.
+// The law of the nodes with each probability multiplied by |C F|, for a factor F of 1, Q or N.
 struct BiasedNodes {
   const Branching* nodes = nullptr;  // not read if the size is 0
   double mean = 0;                   // E[C F], with the signs of C and Q

@@ -41,12 +41,14 @@ class WeightedSums {
   [[nodiscard]] Term by_size(double level) const;
 
  private:
-  // A column of equal probability: its own term below the threshold, and the alias above.
+  // A column of the alias table. All are equally likely; a second uniform number picks the term of
+  // the same index if it is below the threshold, and else the alias.
   struct Column {
     std::uint32_t threshold;
     std::uint32_t alias;
   };
-  // Of some terms, in units of the mean size. The last three are weighted sums about the mean.
+  // The moments of a set of terms, in units of the mean size. `square`, `cube` and `product` are
+  // weighted sums of deviations from the mean.
   struct Moments {
     double weight;
     Term mean;
@@ -60,20 +62,22 @@ class WeightedSums {
   void merge_equal_terms();
   void set_atoms_aside();
   void accumulate(const Term& mean);
-  void pair_columns();
+  void build_alias_table();
   [[nodiscard]] Term draw_long(double count, Random& random) const;
   [[nodiscard]] Term draw_small_terms(const Moments& moments, double count, Random& random) const;
 
-  Buffer<Term> terms_;  // by falling size, and then the atoms: values that hold much of the weight
+  // By falling size, up to `first_atom_`. The atoms follow: single values with so much of the
+  // weight that a long sum counts their occurrences, by a binomial draw.
+  Buffer<Term> terms_;
   Buffer<double> weights_;
   std::size_t first_atom_ = 0;
-  Buffer<double> weight_before_;
-  Buffer<double> size_before_;
+  Buffer<double> weight_before_;  // prefix sums of the weights
+  Buffer<double> size_before_;    // prefix sums of weight times size
   Buffer<Moments> moments_from_;  // of the terms from here up to the atoms
   Buffer<Column> columns_;
-  double unit_;
+  double unit_;  // the mean size, or 1 if that is 0
   double least_value_ = 0;
-  Term shortfall_{};  // of the pool's mean, which a long sum would multiply
+  Term shortfall_{};  // the exact mean less the pool's; a long sum adds it for each term
 };
 
 }  // namespace dcmrank

@@ -1,4 +1,7 @@
-// The IID algorithm of section 7 of the paper: an extended bi-degree sequence from four laws.
+// The IID algorithm of Chen, Litvak and Olvera-Cravioto (arXiv:1409.7443, section 7). It draws each
+// node's in-degree N, out-degree D, damping zeta and personalization Q from given laws, and repairs
+// the degrees so that both kinds have the same sum, as a graph needs. The step numbers in model.cpp
+// are the paper's.
 #pragma once
 
 #include <cstddef>

@@ -50,7 +50,8 @@ class PairSampler {
               std::span<const std::int64_t> in_bands, std::span<const std::int64_t> out_bands,
               std::span<const double> masses);
 
-  // A uniform position out of 2^64 gives the law, and near positions give near cells.
+  // A uniform position out of 2^64 gives the law. Nearby positions give nearby cells, which lets
+  // callers stratify.
   [[nodiscard]] DegreePair at(std::uint64_t position, Random& random) const;
 
  private:

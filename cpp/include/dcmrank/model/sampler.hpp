@@ -1,8 +1,9 @@
-// Draws from any law on the real line, by inversion of a table.
+// Draws from any law on the real line, by inverse transform sampling with a guide table.
 //
-// The law is a list of pieces, each uniform on a range, and an atom is a range of one point. The
-// top bits of a position choose a cell of equal probability. Most cells lie inside one atom and
-// give their value in one read; the others draw the remaining bits and search the pieces.
+// The law is a list of pieces, each uniform on a range; an atom is a range of one point. A draw
+// starts from a position, a uniform 64-bit number whose top bits choose one of 4,096 equally likely
+// cells. Most cells lie inside one atom and give their value in one read. For the others, the
+// remaining bits are drawn and the pieces are searched.
 #pragma once
 
 #include <cmath>

@@ -1,4 +1,6 @@
-// An extended bi-degree sequence (N, D, C, Q).
+// What the paper calls an extended bi-degree sequence: each node's in-degree N, out-degree D,
+// coefficient C and personalization Q. Ranks solve R[j] = Q[j] + the sum of C[i] R[i] over the
+// edges i -> j. PageRank with damping c has C = c / D and Q = 1 - c.
 #pragma once
 
 #include <cstddef>

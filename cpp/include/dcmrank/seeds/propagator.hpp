@@ -1,9 +1,11 @@
-// Solves x = b + A x for 16 sparse vectors b at once, where A is M or its transpose.
+// Personalized PageRank for 16 seed sets at once: solves x = b + A x for 16 sparse vectors b, where
+// A is the rank matrix M or its transpose. Each of the 16 systems is called a lane.
 //
-// The method is Gauss-Seidel in single precision, with the 16 values of a node side by side in one
-// cache line, so that an edge is read once for all of them. An undirected graph gives a system that
+// The method is Gauss-Seidel in single precision. The 16 values of a node lie side by side in one
+// cache line, so that an edge is read once for all lanes. An undirected graph gives a system that
 // is similar to a positive definite one, for which successive over-relaxation converges (Ostrowski
-// and Reich) and needs about half the sweeps; its factor is Young's 2 / (1 + sqrt(1 - s^2)).
+// and Reich) and needs about half the sweeps. Its factor is Young's 2 / (1 + sqrt(1 - s^2)), where
+// s < 1 is the largest share of its rank that a node passes on.
 #pragma once
 
 #include <array>
@@ -22,7 +24,8 @@ struct alignas(64) LaneValues : std::array<float, kLanes> {};
 // The right-hand sides, and the room to solve for them. Each thread needs its own.
 class LaneBlock {
  public:
-  explicit LaneBlock(std::size_t n_nodes) : slot_(n_nodes), values_(n_nodes), received_(n_nodes) {}
+  explicit LaneBlock(std::size_t n_nodes)
+      : source_index_(n_nodes), values_(n_nodes), received_(n_nodes) {}
 
   void clear();
   void add_source(std::size_t lane, NodeId node, float amount);
@@ -33,7 +36,7 @@ class LaneBlock {
  private:
   friend class Propagator;
 
-  std::vector<NodeId> slot_;  // by node: its place in `sources_`, where place 0 holds zeros
+  std::vector<NodeId> source_index_;  // by node: its entry of `sources_`; entry 0 is all zeros
   std::vector<LaneValues> sources_{1};
   std::vector<LaneValues> values_;
   std::vector<LaneValues> received_;
@@ -52,7 +55,7 @@ class Propagator {
   [[nodiscard]] std::size_t n_nodes() const { return loops_.size(); }
 
   // Forward, the L1 error of each x is at most `tol` times its sum, as far as single precision
-  // allows. Backward the same rule stops the sweeps, but proves nothing.
+  // allows. Backward the same stopping rule is used, but it is not a bound on the error.
   void solve(LaneBlock& block, double tol, Team& team) const;
 
  private:
@@ -60,6 +63,7 @@ class Propagator {
     NodeId from;
     float share;
   };
+  // By lane: the L1 change of x in a sweep, and the sum of x.
   struct Progress {
     std::array<double, kLanes> step;
     std::array<double, kLanes> total;
@@ -76,7 +80,7 @@ class Propagator {
   std::vector<EdgeIndex> offsets_;
   Buffer<Entry> entries_;     // without the loops
   std::vector<float> loops_;  // the diagonal
-  double norm_;
+  double norm_;               // s, the largest row sum of M
   bool undirected_;
 };
 

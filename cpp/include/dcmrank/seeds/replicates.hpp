@@ -1,4 +1,8 @@
-// Scores under random seed sets: each seed hands its weight to a node of its bin, without repeats.
+// The Monte Carlo test of seed sets. A node's score is the rank that reaches it along edges, R - Q,
+// where R = RM + Q and Q holds the weights of the seeds.
+//
+// Nodes are sorted into bins, usually by degree. A replicate replaces each seed by a uniformly
+// chosen node of its bin, without repeats, which takes over the seed's weight.
 #pragma once
 
 #include <cstdint>
@@ -10,8 +14,8 @@
 
 namespace dcmrank {
 
-// The bins that hold seeds. Bin b has members[member_starts[b] .. member_starts[b + 1] - 1], and
-// its seeds and their weights lie likewise, the lightest first.
+// The bins that hold seeds. Bin b has members[member_starts[b] .. member_starts[b + 1] - 1].
+// `seed_starts` cuts `seeds` and `weights` in the same way, and weights rise within a bin.
 struct SeedBins {
   std::span<const std::int64_t> member_starts;
   std::span<const std::int64_t> members;
@@ -23,15 +27,15 @@ struct SeedBins {
   void validate(std::size_t n_nodes) const;
 };
 
-// What each node's scores are compared with.
+// By node: the observed score less an allowance for ties, and the mean score under the null.
 struct SeedTargets {
   std::span<const double> thresholds;
   std::span<const double> means;
 };
 
 struct SeedTally {
-  std::vector<std::int64_t> reaching;  // the replicates in which the score is at its threshold
-  std::vector<double> squares;         // the sum of its squared distances from its mean
+  std::vector<std::int64_t> reaching;  // by node: the replicates that reach its threshold
+  std::vector<double> squares;         // by node: the sum of (score - mean)^2
 };
 
 // If `listed` is not empty, it holds the seed set of every replicate, and nothing is drawn.

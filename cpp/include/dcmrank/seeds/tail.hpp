@@ -1,19 +1,23 @@
-// The chance that a node's score reaches its observed value, far below what replicates can count.
+// The p-value of a node's score in a seed test (replicates.hpp), by numerical convolution, so that
+// it can lie far below what replicates can count. With h the node's column of (I - M)^-1 - I,
 //
-// With h the node's column of (I - M)^-1 - I, its score is the sum of weight(s) h[s] over the seeds
-// s. Under the null that is a sum over bins of draws without replacement from h. A few neighbours
-// dominate it, so no smooth law fits its tail, and the law is convolved on a grid instead:
+//     score = sum over the seeds s of weight(s) h[s].
+//
+// Under the null that is a sum over bins of draws without replacement from h. A few neighbours
+// dominate it, so no smooth law fits its tail, and the law is convolved on a grid instead. Each
+// approximation is chosen to err toward a larger p-value:
 //
 // - The large entries of a bin are drawn without replacement, by dynamic programming over how many
-//   seeds they have taken. Their values are rounded up.
+//   seeds have landed on them. Their values are rounded up.
 // - The other seeds draw from the small entries with replacement, and each value is split between
 //   two cells so that it keeps its mean. Both only add spread (Hoeffding, "Probability inequalities
 //   for sums of bounded random variables", 1963, theorem 4).
-// - With unequal weights, a large entry takes any weight of its bin, and the others keep the
-//   heaviest.
+// - With unequal weights, a large entry gets a random weight of its bin, and the small entries get
+//   the heaviest weights.
 //
-// The convolution is direct, so that tiny chances keep their digits. The observed score is summed
-// from the same column, so an error in the column changes the statistic a little but not its test.
+// The convolution is direct, not by FFT, so that tiny chances keep their digits. The observed score
+// is summed from the same h, so an error in h changes the statistic a little but leaves its test
+// valid.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,13 @@
-// One tail of the model of a node's null rank, fitted to the ranks that the replicates gave.
-// scores.hpp describes the model and the two steps of the fit.
+// One tail of the model of a node's null rank (scores.hpp), calibrated on the ranks that the
+// replicates gave. With T the model's tail probability,
+//
+//     score(rank) = (factor T(shift + stretch rank))^power.
+//
+// 1. Shift and stretch match two quantiles of the sample, the median and the one with 7% beyond it.
+//    They stay 0 and 1 unless the model is clearly off. The low tail uses log(rank - Q) for the
+//    rank.
+// 2. Factor and power match the share of the sample that reaches the anchor: the k-th most extreme
+//    null rank, which is about as far out as counting can be trusted.
 #pragma once
 
 #include <span>
@@ -10,11 +18,12 @@
 
 namespace dcmrank {
 
+// The model before it is fitted: R = (Q + sum) / (1 - s), with s drawn from `returns`.
 struct RankLaw {
   SumLaw& sum;
   std::vector<ReturnAtom> returns;
   double personalization;
-  double in_degree;
+  double in_degree;  // the number of terms in `sum`
 
   // The chance of a rank at least this high, or low. Atoms lighter than `least_mass` are left out.
   [[nodiscard]] double tail(Side side, double rank, double least_mass = 0) const;
@@ -22,7 +31,8 @@ struct RankLaw {
 
 class FittedTail {
  public:
-  // `bulk` is a sorted part of `ranks`, and the anchor is the n_extremes-th most extreme of them.
+  // `ranks` are all null ranks of a class, and `bulk` is a sorted subsample to read quantiles from.
+  // The anchor is the n_extremes-th most extreme of `ranks`. The law must outlive this object.
   FittedTail(const RankLaw& law, Side side, std::span<const float> bulk,
              std::span<const float> ranks, std::size_t n_extremes);
 

@@ -1,8 +1,10 @@
-// Pools of X = C w R, the rank that one edge passes on, gathered from replicates.
+// The empirical law of a flow: the rank X = C w R that an edge of weight w carries from a node with
+// rank R and coefficient C. Replicates are tallied into pools, one for each set of edges that the
+// null model mixes.
 //
-// A pool is a histogram with 16 bins to each power of two. A bin holds its count and the sum of its
-// values' places within it, so that its mean is known. Both are integers, which add up to the same
-// in any order.
+// A pool is a histogram with 16 bins to each power of two. A bin holds its count, and the sum of
+// its values' offsets from its lower end, which gives their mean. Both are integers, so the totals
+// do not depend on the order in which threads add to them.
 #pragma once
 
 #include <cstdint>
@@ -16,21 +18,24 @@ namespace dcmrank {
 
 inline constexpr std::size_t kFlowBins = 1024;
 inline constexpr std::size_t kFlowEntries = 2 * kFlowBins;  // the integers of one pool
-inline constexpr double kFlowBinWidth = 1.0 / 16;           // relative to its values, at most
-inline constexpr std::int16_t kNoPool = -1;
+inline constexpr double kFlowBinWidth = 1.0 / 16;  // the most, relative to the bin's values
+inline constexpr std::int16_t kNoPool = -1;        // for an edge that stays in place
 
 struct FlowSorting {
-  std::span<const std::int16_t> pool_of_slot;  // empty if there is only one pool
-  bool mutual;                                 // whether the null pairs mutual links
+  // The pool of each edge, by its position in Graph::sources; empty if there is only one pool.
+  std::span<const std::int16_t> pool_of_slot;
+  bool mutual;  // whether the null pairs mutual links
 };
 
-// Enters each edge in the pool of its slot. A flow that is swollen by coming straight back could
-// reach no other node, so it is left out: that of a loop, and a large one into a node that returns
-// it all. Under a null of mutual links such returns are the rule, and the latter stay.
+// Adds the flow of each edge of one replicate to its pool. Some flows are large only because they
+// circle back to their source, and no other node could receive them, so they are left out: that of
+// a loop, and a large one into a node whose only out-edge leads straight back. Under a null that
+// keeps mutual links such returns are normal, and only loops are left out.
 void add_flows(const Graph& graph, std::span<const double> coefficients,
                std::span<const double> ranks, const FlowSorting& sorting,
                std::span<std::int64_t> pools, Team& team);
 
+// A value of a discrete law, and its probability.
 struct FlowAtom {
   double value;
   double mass;

@@ -1,8 +1,13 @@
-// The law of the share of a node's rank that comes back to it in a random graph.
+// The law of s, the share of a node's rank that comes back to it in a random graph.
 //
-// If k of its N inbound stubs meet its own outbound stubs, which pass on a share s of its rank,
-// R = (Q + X_1 + ... + X_(N-k)) / (1 - s). The number of such loops is about hypergeometric. A
-// short cycle through nodes of few out-edges returns nearly as much, and is about as likely.
+// If k of its N inbound stubs are paired with its own outbound stubs, and these loops pass on a
+// share s of its rank, then
+//
+//     R = (Q + X_1 + ... + X_(N-k)) / (1 - s).
+//
+// The number k is about hypergeometric. A short cycle through nodes of few out-edges returns nearly
+// as much as a loop and is about as likely, so one such cycle may add to s. Without this
+// correction, p-values of nodes with few out-edges are too small by many orders of magnitude.
 #pragma once
 
 #include <span>
@@ -18,6 +23,7 @@ struct OutboundStub {
   bool two_way;       // whether it is half of a mutual link, where a loop takes two stubs
 };
 
+// One outcome: with probability `mass`, this share of the rank returns.
 struct ReturnAtom {
   double mass;
   double share;
@@ -29,11 +35,13 @@ class ReturnLaws {
   // `new_loops` says whether the random graphs can have loops.
   ReturnLaws(const Graph& graph, std::span<const double> coefficients, bool new_loops);
 
-  // A few atoms, for a node with these stubs and `in_degree` inbound ones that move.
+  // The law, in a few atoms, for a node with these outbound stubs and `in_degree` inbound stubs
+  // that the null pairs anew. Sorts `stubs`.
   [[nodiscard]] std::vector<ReturnAtom> of(std::span<OutboundStub> stubs, double in_degree) const;
 
  private:
-  // Paths that follow a uniformly paired stub: the share that they pass on, and how many there are.
+  // The short paths that can close a cycle: `share` is what a path passes on from end to end, and
+  // `mass` is the mean number of such paths behind a uniformly paired stub.
   std::vector<ReturnAtom> paths_;
   bool new_loops_;
 };

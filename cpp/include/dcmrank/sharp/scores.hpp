@@ -1,12 +1,19 @@
-// Tail probabilities of each node's null rank, far beyond what the replicates can count.
+// Scores for sharp p-values: the chance that a node's rank in a random graph is as extreme as the
+// observed one, far below the 1 / (replicates + 1) that counting can reach.
 //
-// The model is the first generation of the paper's tree, R = (Q + X_1 + ... + X_N) / (1 - s), with
-// the X drawn from the pools of the node's inbound stubs (sum_law.hpp) and s the share that returns
-// (returns.hpp). It takes the X as independent, which they are not in small or dense graphs or for
-// the largest hubs. So it is fitted to each class's own null ranks, in two steps:
-// 1. If its median or its spread is clearly off, it is shifted and stretched to match.
-// 2. It is scaled to agree with the count of ranks beyond the anchor, one of the most extreme.
-// The null ranks beyond the anchor are scored too, so that the caller can check the scores.
+// The null rank of a node with N in-edges is modelled by the first generation of the branching tree
+// (Chen, Litvak and Olvera-Cravioto, arXiv:1409.7443, section 5.4), with one correction:
+//
+//     R = (Q + X_1 + ... + X_N) / (1 - s).
+//
+// X is the rank that one edge brings, drawn from what edges carried in the replicates (flows.hpp),
+// and the law of the sum comes from an FFT (sum_law.hpp). The correction s is the random share of
+// the node's rank that comes back to it through loops and short cycles (returns.hpp).
+//
+// The model takes the X as independent, which is false in small or dense graphs and for the largest
+// hubs. So for each class of interchangeable nodes it is fitted to the ranks that the replicates
+// gave them (fitted_tail.hpp). The most extreme of those null ranks are scored too: if small scores
+// are too common among them, the caller raises the p-values.
 #pragma once
 
 #include <cstdint>
@@ -20,24 +27,28 @@ namespace dcmrank {
 
 struct TailModel {
   const Graph& graph;
-  const EdgeClasses* edge_classes;  // none if all edges are shuffled together
+  const EdgeClasses* edge_classes;  // null if all edges are shuffled together
   std::span<const double> coefficients;
   std::span<const double> personalization;
   std::span<const std::int16_t> pool_of_slot;  // as in FlowSorting
-  std::span<const std::int64_t> pools;
-  bool new_loops;
+  std::span<const std::int64_t> pools;         // the histograms of flows.hpp, end to end
+  bool new_loops;                              // whether a random graph can have new loops
 };
 
 struct NullSample {
-  std::span<const float> ranks;  // a row for each place of the classes, a column a replicate
-  // Class c scores its anchor_starts[c + 1] - anchor_starts[c] most extreme null ranks.
+  // A row for each node, in the order of NodeClasses::nodes, and a column for each replicate.
+  std::span<const float> ranks;
+  // Class c has its anchor_starts[c + 1] - anchor_starts[c] most extreme null ranks scored. The
+  // least extreme of them is its anchor.
   std::span<const std::int64_t> anchor_starts;
 };
 
-// Each array holds the high side, and then the low side.
+// Each array holds all scores of the high tail, and then all of the low tail.
 struct TailScores {
-  Buffer<double> observed;  // by place
-  Buffer<double> extremes;  // by NullSample::anchor_starts
+  // In the order of NodeClasses::nodes. It is 1 for a rank that is not beyond the anchor, since
+  // counting is enough there.
+  Buffer<double> observed;
+  Buffer<double> extremes;  // laid out by NullSample::anchor_starts
 };
 
 TailScores tail_scores(const TailModel& model, const NodeClasses& classes, const NullSample& sample,

@@ -1,10 +1,14 @@
-// The tails of S = X_1 + ... + X_N, for independent draws from pools, down to about 1e-12.
+// Tail probabilities of S = X_1 + ... + X_N, for independent draws from pools (flows.hpp), down to
+// about 1e-12. The method is convolution by FFT with exponential tilting (Gruebel and Hermesmeier,
+// 1999).
 //
-// The transform of a sum is the product of its terms' transforms, and an inverse FFT gives the
-// density on a window. Mass beyond the window would wrap around, so the density is damped
-// exponentially first and restored afterward (exponential tilting; Gruebel and Hermesmeier, 1999).
-// One window cannot resolve both the bulk and a heavy tail, so windows are nested: each starts
-// where the law does, their widths are powers of two, and a value is read from the narrowest that
+// The Fourier transform of a sum is the product of its terms' transforms, and an inverse FFT gives
+// the density on a window of 1,024 cells. Mass beyond the window would wrap around, so the density
+// is multiplied by a falling exponential first and divided by it afterward. The code calls that
+// damping; it has nothing to do with PageRank's.
+//
+// One window cannot resolve both the bulk and a heavy tail. So there is a window of width 2^level
+// for each level, all starting where the law does, and a value is read from the narrowest that
 // holds it.
 #pragma once
 
@@ -35,7 +39,8 @@ class FlowPool {
   static constexpr int kLowestLevel = -36;
   static constexpr int kLevels = 80;
 
-  // The transform of X - least() on the window of width 2^level, over its value at frequency 0.
+  // The transform of the damped law of X - least() on the window of width 2^level. It is scaled to
+  // a total mass of 1, so that high powers do not underflow; `log_mass` undoes the scaling.
   struct Transform {
     Spectrum spectrum;
     double log_mass;
@@ -59,6 +64,7 @@ class FlowPool {
   mutable std::array<std::array<Cached, kLevels>, 2> cache_;
 };
 
+// So many independent terms from one pool.
 struct Draws {
   const FlowPool* pool;
   std::int64_t count;
@@ -66,7 +72,7 @@ struct Draws {
   bool operator==(const Draws&) const = default;
 };
 
-// For use by one thread.
+// The law of one sum. It caches its windows, so each thread needs its own.
 class SumLaw {
  public:
   explicit SumLaw(std::vector<Draws> terms);
@@ -74,7 +80,7 @@ class SumLaw {
   [[nodiscard]] const std::vector<Draws>& terms() const { return terms_; }
   // P(S >= x) on the high side, and P(S <= x) on the low side.
   double tail(Side side, double x);
-  // The law of the sum without so many of its draws, which are taken from the longest terms.
+  // The law of the sum with so many terms fewer, taken from the pools that give the most.
   SumLaw& without(std::int64_t draws);
 
  private:
@@ -86,11 +92,11 @@ class SumLaw {
   [[nodiscard]] Window make_window(Side side, int level) const;
 
   std::vector<Draws> terms_;
-  double least_ = 0;
+  double least_ = 0;         // the least possible S
   double start_ = 0;         // S - least_ is below this with a negligible chance
   double decay_length_ = 0;  // over which that chance falls by a factor e below the start
   std::array<std::map<int, Window>, 2> windows_;
-  std::unique_ptr<SumLaw> shorter_;  // by one draw
+  std::unique_ptr<SumLaw> shorter_;  // the sum with one term fewer, once it is needed
 };
 
 }  // namespace dcmrank

@@ -9,7 +9,8 @@
 
 namespace dcmrank {
 
-// Replicate r draws from substream(key, r), in whichever batch it runs.
+// The replicates first .. first + count - 1 of a run. Replicate r draws from substream(key, r), so
+// its result does not depend on how the run is cut into batches.
 struct Batch {
   std::uint64_t key;
   std::size_t first;
@@ -22,8 +23,8 @@ inline std::size_t concurrent_replicates(double size, const Team& team) {
   return size > 0x1p24 ? 1 : team.threads();
 }
 
-// Calls task(index in the batch, worker, team) for each replicate. No two calls that run at the
-// same time have the same worker, which is below `n_workers`.
+// Calls task(index in the batch, worker, team) for each replicate. The worker is a number below
+// `n_workers` that no two running calls share, so it can index scratch memory.
 template <class Task>
 void for_each_replicate(std::size_t count, std::size_t n_workers, Team& team, const Task& task) {
   std::atomic<std::size_t> next = 0;

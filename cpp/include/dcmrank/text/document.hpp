@@ -35,13 +35,13 @@ struct Tag {
 // Elements are numbered in the order in which they open. Number 0 is the whole text.
 struct Document {
   std::map<std::string, Tag, std::less<>> tags;
-  std::vector<std::uint32_t> tag_numbers;
-  std::vector<std::uint32_t> parents;
-  std::vector<std::int64_t> offsets;
+  std::vector<std::uint32_t> tag_numbers;  // by element: the Tag::number of its name
+  std::vector<std::uint32_t> parents;      // by element
+  std::vector<std::int64_t> offsets;       // by element: the byte at which it opens
 
-  std::string problem;  // empty if the text is sound
+  std::string problem;  // why parsing stopped; empty if the text is well formed
   std::size_t problem_offset = 0;
-  bool over_limit = false;
+  bool over_limit = false;  // whether the problem is a size limit, and not bad syntax
 };
 
 // XML 1.0 without a DTD. Prefixes of element names are dropped, and no entity is ever expanded

@@ -16,13 +16,15 @@ inline constexpr std::size_t kMaxRowBytes = std::size_t{64} << 20;
 struct Dialect {
   char delimiter = ' ';  // a space stands for any run of spaces and tabs
   bool braces = false;   // a field that opens with { runs to the end of its line
-  // A line that opens with # or % is a comment, unless a word clings to the mark and the line has
-  // this many fields.
+  // A line that opens with # or % is a comment, with one exception for labels such as #hashtag: it
+  // is a row if a word follows the mark directly and its number of fields lies in this range, which
+  // is empty by default.
   std::uint32_t min_marked_width = 1;
   std::uint32_t max_marked_width = 0;
 };
 
-// Integers while every value is a plain one, and from then on text, laid out as in Arrow.
+// The values of one field. They are stored as integers while each prints back as the same text, and
+// from the first that does not, all as text in Arrow's layout.
 struct Column {
   std::vector<std::int64_t> integers;
   std::vector<std::int32_t> offsets;  // empty while the column holds integers
