@@ -20,7 +20,7 @@ ROUNDS = (2, 5, 10, 20, 40, 80, 160, 320)
 def mixing(file: str) -> None:
     """Chains from the network and from the made-up start must meet, and stay there."""
     given = dr.read_graph(file, weight=False)
-    graph = dr.Graph(_core.generate.erase(given._csr)[0], given._labels)
+    graph = dr.Graph(_core.generate.erase(given._csr).graph, given._labels)
     sequence = dr.DegreeSequence.from_graph(graph)
 
     def codes(one: dr.Graph) -> Any:
@@ -30,7 +30,7 @@ def mixing(file: str) -> None:
     def run(rounds: int, start: Any) -> dr.Graph:
         plan = _core.generate.Plan(_core.generate.Kind.simple, rounds, start)
         return dr.Graph(
-            _core.generate.draw_graph(sequence, plan, rounds, 1, None)[0], graph._labels
+            _core.generate.draw_graph(sequence, plan, rounds, 1, None).graph, graph._labels
         )
 
     for name, start in (("network", graph._csr), ("made up", None)):

@@ -88,7 +88,7 @@ def _pairing(ours: bool, n_nodes: int, threads: int) -> Trial:
 def _randomizing(ours: bool, given: Input) -> Trial:
     from dcmrank import _core
 
-    graph = dr.Graph(_core.generate.erase(given.graph()._csr)[0], given.graph()._labels)
+    graph = dr.Graph(_core.generate.erase(given.graph()._csr).graph, given.graph()._labels)
 
     def kept(sources: Any, targets: Any) -> float:
         before = graph.edges()
@@ -101,7 +101,7 @@ def _randomizing(ours: bool, given: Input) -> Trial:
         sequence = dr.DegreeSequence.from_graph(graph)
         plan = _core.generate.Plan(_core.generate.Kind.simple, _ROUNDS, graph._csr)
         return Trial(
-            lambda: _core.generate.draw_graph(sequence, plan, 1, 1, None)[0],
+            lambda: _core.generate.draw_graph(sequence, plan, 1, 1, None).graph,
             lambda csr: kept(*dr.Graph(csr, graph._labels).edges()),
         )
     import networkit as nk

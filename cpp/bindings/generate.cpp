@@ -14,21 +14,24 @@ namespace {
 
 using namespace pybind11::literals;
 
-py::tuple to_python(Erased erased) {
-  return py::make_tuple(std::move(erased.graph), erased.loops, erased.parallel_edges);
-}
+// A `Coupling` with its graph and its vectors handed over to Python.
+struct CoupledGraph {
+  py::object graph;
+  py::array parent, generation, node;
+  double tree_rank;
+  BreakTime tau;
+};
 
-py::tuple draw_graph(const py::object& sequence, const GraphPlan& plan, StreamKey key,
-                     unsigned threads, const py::object& progress) {
+Erased draw_graph(const py::object& sequence, const GraphPlan& plan, StreamKey key,
+                  unsigned threads, const py::object& progress) {
   const SequenceView view = as_sequence(sequence);
-  return to_python(run_kernel(
-      threads, progress, [&](Team& team) { return configuration_graph(view, plan, key, team); }));
+  return run_kernel(threads, progress,
+                    [&](Team& team) { return configuration_graph(view, plan, key, team); });
 }
 
-py::tuple erase(const Graph& graph, bool keep_loops) {
-  return to_python(run_kernel(1, py::none(), [&](Team& team) {
-    return erase_loops_and_parallels(graph, team, keep_loops);
-  }));
+Erased erase(const Graph& graph, bool keep_loops) {
+  return run_kernel(1, py::none(),
+                    [&](Team& team) { return erase_loops_and_parallels(graph, team, keep_loops); });
 }
 
 EdgeClasses sort_edges(const Graph& graph, const py::object& sorting, unsigned threads) {
@@ -97,8 +100,8 @@ Graph pair_in_buckets(const py::object& sequence, std::size_t stubs_per_bucket, 
   });
 }
 
-py::tuple draw_coupling(const py::object& sequence, std::size_t generations, double start,
-                        double max_tree_nodes, StreamKey key, unsigned threads) {
+CoupledGraph draw_coupling(const py::object& sequence, std::size_t generations, double start,
+                           double max_tree_nodes, StreamKey key, unsigned threads) {
   const SequenceView view = as_sequence(sequence);
   double rank = 0;
   auto [graph, tree, tau] = run_kernel(threads, py::none(), [&](Team& team) {
@@ -106,9 +109,12 @@ py::tuple draw_coupling(const py::object& sequence, std::size_t generations, dou
     rank = tree_rank(coupling.tree, view, generations, start, team);
     return coupling;
   });
-  return py::make_tuple(std::move(graph), to_array(std::move(tree.parent)),
-                        to_array(std::move(tree.generation)), to_array(std::move(tree.node)), rank,
-                        tau);
+  return {py::cast(std::move(graph)),
+          to_array(std::move(tree.parent)),
+          to_array(std::move(tree.generation)),
+          to_array(std::move(tree.node)),
+          rank,
+          tau};
 }
 
 }  // namespace
@@ -126,11 +132,24 @@ void bind_generate(py::module_ module) {
       .def(py::init<GraphKind, std::size_t, const Graph*, const EdgeClasses*>(), "kind"_a,
            "rounds"_a, "start"_a, "classes"_a = nullptr, py::keep_alive<1, 4>(),
            py::keep_alive<1, 5>());
+  py::class_<Erased>(module, "Erased")
+      .def_readonly("graph", &Erased::graph)
+      .def_readonly("loops", &Erased::loops)
+      .def_readonly("parallel_edges", &Erased::parallel_edges);
+  py::class_<CoupledGraph>(module, "CoupledGraph")
+      .def_readonly("graph", &CoupledGraph::graph)
+      .def_readonly("parent", &CoupledGraph::parent)
+      .def_readonly("generation", &CoupledGraph::generation)
+      .def_readonly("node", &CoupledGraph::node)
+      .def_readonly("tree_rank", &CoupledGraph::tree_rank)
+      .def_readonly("tau", &CoupledGraph::tau);
   module.def("substream", &substream, "key"_a, "index"_a);
   module.def("draw_graph", &draw_graph, "sequence"_a, "plan"_a, "key"_a, "threads"_a, "progress"_a);
   module.def("erase", &erase, "graph"_a, "keep_loops"_a = false);
-  module.def("pair_in_buckets", &pair_in_buckets);
-  module.def("couple", &draw_coupling);
+  module.def("pair_in_buckets", &pair_in_buckets, "sequence"_a, "stubs_per_bucket"_a, "key"_a,
+             "threads"_a);
+  module.def("couple", &draw_coupling, "sequence"_a, "generations"_a, "start"_a, "max_tree_nodes"_a,
+             "key"_a, "threads"_a);
 }
 
 }  // namespace dcmrank::bindings

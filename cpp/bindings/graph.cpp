@@ -9,6 +9,12 @@
 namespace dcmrank::bindings {
 namespace {
 
+// The distinct labels, and the ends of the edges as indices into them.
+struct EncodedEnds {
+  py::object labels;
+  py::array sources, targets;
+};
+
 template <class Integer>
 Strided<Integer> as_strided(const py::array& array) {
   constexpr auto kWidth = static_cast<py::ssize_t>(sizeof(Integer));
@@ -25,11 +31,12 @@ IntegerColumn as_column(const py::array& array) {
   return as_strided<std::int32_t>(array);
 }
 
-// Each chunk is a pair of arrays: offsets and bytes.
+// Borrows from the `TextChunk`s of the Python layer.
 TextColumn as_texts(const py::tuple& chunks) {
   TextColumn column;
   for (const py::handle chunk : chunks) {
-    const auto [offsets, bytes] = chunk.cast<std::pair<py::array, py::array>>();
+    const auto offsets = chunk.attr("offsets").cast<py::array>();
+    const auto bytes = chunk.attr("data").cast<py::array>();
     require(offsets.size() > 0, "an Arrow array of strings is damaged");
     column.push_back(
         {as_column(offsets),
@@ -46,15 +53,14 @@ Graph build(std::size_t n_nodes, const py::array& sources, const py::array& targ
   });
 }
 
-py::tuple integer_labels(const py::array& sources, const py::array& targets, unsigned threads) {
+EncodedEnds integer_labels(const py::array& sources, const py::array& targets, unsigned threads) {
   const std::array columns{as_column(sources), as_column(targets)};
   auto [labels, ends] =
       run_kernel(threads, py::none(), [&](Team& team) { return encode_integers(columns, team); });
-  return py::make_tuple(to_array(std::move(labels)), to_array(std::move(ends[0])),
-                        to_array(std::move(ends[1])));
+  return {to_array(std::move(labels)), to_array(std::move(ends[0])), to_array(std::move(ends[1]))};
 }
 
-py::tuple text_labels(const py::tuple& sources, const py::tuple& targets, unsigned threads) {
+EncodedEnds text_labels(const py::tuple& sources, const py::tuple& targets, unsigned threads) {
   const std::array columns{as_texts(sources), as_texts(targets)};
   auto [labels, ends] =
       run_kernel(threads, py::none(), [&](Team& team) { return encode_texts(columns, team); });
@@ -63,7 +69,7 @@ py::tuple text_labels(const py::tuple& sources, const py::tuple& targets, unsign
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     texts.append(py::str(label));
   }
-  return py::make_tuple(texts, to_array(std::move(ends[0])), to_array(std::move(ends[1])));
+  return {texts, to_array(std::move(ends[0])), to_array(std::move(ends[1]))};
 }
 
 template <auto Member>
@@ -83,6 +89,10 @@ void bind_graph(py::module_ module) {
       .def_property_readonly("sources", &member_view<&Graph::sources>)
       .def_property_readonly("weights", &member_view<&Graph::weights>)
       .def_property_readonly("out_degree", &member_view<&Graph::out_degree>);
+  py::class_<EncodedEnds>(module, "EncodedEnds")
+      .def_readonly("labels", &EncodedEnds::labels)
+      .def_readonly("sources", &EncodedEnds::sources)
+      .def_readonly("targets", &EncodedEnds::targets);
   module.def("build", &build, py::arg("n_nodes"), py::arg("sources"), py::arg("targets"),
              py::arg("weights"), py::arg("threads"));
   module.def("encode_integers", &integer_labels, py::arg("sources"), py::arg("targets"),

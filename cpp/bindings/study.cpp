@@ -30,12 +30,16 @@ Array<double> break_times(const Model& model, std::size_t n_nodes, const Batch& 
 
 void bind_study(py::module_ module) {
   py::class_<Batch>(module, "Batch")
-      .def(py::init<std::uint64_t, std::size_t, std::size_t>())
+      .def(py::init<std::uint64_t, std::size_t, std::size_t>(), py::arg("key"), py::arg("first"),
+           py::arg("count"))
       .def_readonly("key", &Batch::key)
       .def_readonly("first", &Batch::first)
       .def_readonly("count", &Batch::count);
-  module.def("root_ranks", &root_ranks);
-  module.def("break_times", &break_times);
+  module.def("root_ranks", &root_ranks, py::arg("model"), py::arg("n_nodes"), py::arg("iterations"),
+             py::arg("start"), py::arg("tol"), py::arg("max_size"), py::arg("batch"),
+             py::arg("threads"), py::arg("progress"));
+  module.def("break_times", &break_times, py::arg("model"), py::arg("n_nodes"), py::arg("batch"),
+             py::arg("threads"), py::arg("progress"));
 }
 
 }  // namespace dcmrank::bindings

@@ -70,13 +70,13 @@ ParsedDocument parse(const Array<std::uint8_t>& text) {
   const py::dict tags;
   const py::dict fields;
   for (auto& [tag_name, tag] : document.tags) {
-    const py::dict own;
+    const py::dict fields_of_tag;
     for (auto& [name, field] : tag.fields) {
-      own[py::str(name)] =
+      fields_of_tag[py::str(name)] =
           ParsedField{to_array(std::move(field.owners)), to_python(std::move(field.values))};
     }
     tags[py::str(tag_name)] = tag.number;
-    fields[py::str(tag_name)] = own;
+    fields[py::str(tag_name)] = fields_of_tag;
   }
   return {tags,
           fields,

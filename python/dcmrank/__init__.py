@@ -40,7 +40,7 @@ _HOMES = {
     "_explain.node": ("explain",),
     "_explain.rings": ("Ring", "Rings", "find_rings"),
     "_seeds.result": ("SeedTest",),
-    "_seeds.test": ("seed_test",),
+    "_seeds.seed_test": ("seed_test",),
     "_null.groups": ("GroupTest", "group_test"),
     "_null.statistic": ("NullStatistic", "null_statistic"),
     "_analysis.outliers": ("Outlier",),

@@ -41,7 +41,7 @@ from dcmrank._ranking.pagerank import pagerank as pagerank
 from dcmrank._ranking.rank import rank as rank
 from dcmrank._ranking.result import Ranking as Ranking
 from dcmrank._seeds.result import SeedTest as SeedTest
-from dcmrank._seeds.test import seed_test as seed_test
+from dcmrank._seeds.seed_test import seed_test as seed_test
 from dcmrank._statistics.distances import sorted_mse as sorted_mse
 from dcmrank._statistics.tail_fit import TailFit as TailFit
 from dcmrank._statistics.tail_fit import fit_tail as fit_tail

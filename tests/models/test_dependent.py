@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import dcmrank as dr
+from dcmrank._models.model import parts_of
 from dcmrank._statistics.distances import ks_distance
 from reference import laws
 
@@ -34,14 +35,15 @@ def test_the_copula_against_normal_scores(correlation):
 
 @pytest.mark.parametrize("correlation", [-1, -0.5, 0.9, 1])
 def test_the_copula_keeps_the_means_of_heavy_tails(correlation):
-    pairs = dr.Model(dr.ZetaPoisson(1.1, 9), dr.ZetaPoisson(2.5, 9), correlation=correlation)._pairs
+    model = dr.Model(dr.ZetaPoisson(1.1, 9), dr.ZetaPoisson(2.5, 9), correlation=correlation)
+    pairs = parts_of(model).pairs
     assert (pairs.moment(1, None), pairs.moment(None, 1)) == pytest.approx((9, 9), rel=1e-6)
 
 
 def test_no_correlation_changes_nothing():
     plain, stated = dr.Model(POISSON, POISSON), dr.Model(POISSON, POISSON, correlation=0)
     assert np.array_equal(plain.sample(99, seed=1).in_degree, stated.sample(99, seed=1).in_degree)
-    assert plain._describe() == stated._describe()
+    assert parts_of(plain).describe() == parts_of(stated).describe()
     assert dr.limit_law(stated).method == "lattice"
 
 

@@ -16,7 +16,7 @@ from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._explain.rings import rings_of
 from dcmrank._generate.kinds import MULTIGRAPH
 from dcmrank._generate.null import Null, as_null
-from dcmrank._generate.random_graphs import compare, doubt_about_direction, simplified
+from dcmrank._generate.random_graphs import compare, direction_notices, simplified
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.values import PerNode
 from dcmrank._limit.law import limit_law
@@ -94,7 +94,8 @@ def analyze(
     [Null(), Null(loops=True)]
     """
     graph, null = as_graph(graph), None if null is None else as_null(null)
-    # The defaults of the first rung follow the checkpoint, which another release may have chosen.
+    # When resuming, the first rung takes its defaults from the checkpoint, since an earlier release
+    # may have chosen other ones.
     stored = run.parameters if (run := stored_run(checkpoint)) else {}
     kind = kind or (TREE if stored.get("kind") == TREE else MULTIGRAPH.name)
     p_values = p_values or ("counted" if kind == TREE else "sharp")
@@ -123,7 +124,7 @@ def analyze(
             tested = problem.on(simplified(graph, keep_loops=rungs[-1].loops)[0])
         rings = rings_of(tested)
 
-    notices = doubt_about_direction(graph, Null())
+    notices = direction_notices(graph, Null())
     notices += [notice for test in (*ladder, shares) if test for notice in test.notices]
     parameters = {
         "damping": float(damping) if np.isscalar(damping) else "one for each node",  # type: ignore[arg-type]

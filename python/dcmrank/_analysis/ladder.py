@@ -16,12 +16,13 @@ from dcmrank._null.chance import chance_graphs
 from dcmrank._null.node_test import Settings
 from dcmrank._ranking.problem import RankProblem
 
-# A structure earns a rung if its measure is this many times that of chance, and so many Poisson
-# deviations more.
+# A structure (loops, mutual links, weights) gets its own rung of the ladder if its measure exceeds
+# this multiple of its value in random graphs, plus so many Poisson standard deviations.
 _CLEAR_FACTOR, _CLEAR_DEVIATIONS = 1.5, 5
 # Numbers of the form 20 k - 1, at which a counted p-value can be exactly 0.05.
 _EFFORTS = (9999, 4999, 1999, 999, 499, 199, 99, 39)
-# For the first rung, in visits of an edge. Further replicates add little to sharp p-values.
+# The work allowed for the first rung, in visits of an edge, and the most replicates: more add
+# little to sharp p-values.
 _BUDGET, _MOST_SHARP = 1e9, 1999
 _COUNTING_BUDGET, _LEAST_COUNTED = 1.5e9, 199
 # Random graphs that keep more take longer to rank, and there are several such rungs.
@@ -58,7 +59,8 @@ def choose_rungs(
 
 
 def _exceeds_chance(rule: Rule, problem: RankProblem, below: Null, settings: Settings) -> bool:
-    # An undirected graph keeps all of these from the start. The tree is asked for to avoid graphs.
+    # The random graphs of an undirected graph keep loops, mutual links and weights anyway. And
+    # kind="tree" is chosen to avoid drawing graphs, which this check would do.
     if rule.measure is None or not problem.graph.directed or settings.by_tree:
         return False
     if rule.measure(problem.graph) <= max(

@@ -16,7 +16,8 @@ from dcmrank._ranking.problem import RankProblem
 from dcmrank._ranking.result import highest
 
 SIGNIFICANT, EXPLAINED, NOT_SIGNIFICANT = "significant", "explained", "not significant"
-# Of each status and side.
+# The most nodes that are named for each status and side, and the most among those that are not
+# significant.
 _MOST_NAMED, _NAMED_ANYWAY = 500, 3
 # A later rung explains a node if it leaves at most this much of its log ratio.
 _LEFT_UNEXPLAINED = 0.5
@@ -92,7 +93,7 @@ def find_outliers(
                     why = f"explained by {names[rung]}: {why}"
                 outliers.append(
                     Outlier(
-                        label=top._labels.at(lead),
+                        label=problem.labels.at(lead),
                         labels=top.labels[nodes],
                         nodes=nodes,
                         high=high,

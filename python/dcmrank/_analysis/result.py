@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dcmrank._analysis.outliers import Outlier
 from dcmrank._base.checks import Floats, Integers
@@ -148,3 +148,18 @@ class Analysis:
 
     def _repr_html_(self) -> str:
         return str(presenter("_report.page").framed(self))
+
+
+class Details(NamedTuple):
+    """What a report needs of an analysis beyond its public attributes."""
+
+    in_degree: Integers
+    out_degree: Integers
+    samples: Mapping[str, Floats]
+    """Ranks of the network ("observed"), of one random graph ("null"), and of the "limit"."""
+    parameters: Mapping[str, Any]
+
+
+def details_of(analysis: Analysis) -> Details:
+    """The internal interface of an analysis."""
+    return Details(*analysis._degrees, analysis._samples, analysis._parameters)  # noqa: SLF001

@@ -1,6 +1,6 @@
 """The errors and the warning that dcmrank raises."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -57,7 +57,7 @@ def warn(message: str) -> None:
         if message in said:
             return
         said.add(message)
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("dcmrank."):
         frame = frame.f_back

@@ -77,6 +77,6 @@ def _fail(message: str) -> NoReturn:
     try:
         sys.stdout.flush()
     except OSError:
-        # Python would try again on its way out, and complain.
+        # Python would flush the closed stream again at exit, and print an error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(_BAD_INPUT)

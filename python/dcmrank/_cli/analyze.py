@@ -59,6 +59,7 @@ def analyze(
     from dcmrank._files.node_tables import read_restart
     from dcmrank._files.source import split_name
     from dcmrank._files.write import output_format, write_graph
+    from dcmrank._graphs.graph import labels_of
     from dcmrank._report import analysis, tables
 
     name = "standard input" if file == "-" else split_name(Path(file).name)[0]
@@ -73,7 +74,7 @@ def analyze(
     check_writable(outputs, inputs)
     kept = keeping.kept()
     graph = reading.read(file, running.threads)
-    restart = read_restart(personalization, graph._labels)
+    restart = read_restart(personalization, labels_of(graph))
     with running.arguments() as arguments:
         result = run(
             graph,

@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 
 from dcmrank._analysis.outliers import SIGNIFICANT
-from dcmrank._analysis.result import Analysis
+from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import counted, printable
 from dcmrank._cli.terminal import show, show_paragraph, show_table
@@ -26,7 +26,7 @@ _LONGEST_RUNG_NAME, _LONGEST_LABEL = 7, 36
 
 def show_answer(analysis: Analysis, count: int) -> None:
     """Prints up to `count` significant findings on the high side, and fewer of the others."""
-    null, n_edges = analysis.null, int(analysis._degrees[0].sum())
+    null, n_edges = analysis.null, int(details_of(analysis).in_degree.sum())
     effort = f"{null.replicates:,} {null.kind} replicates, seed {analysis.seed}"
     show_paragraph(f"{counted(len(null.ratio), 'node')}, {counted(n_edges, 'edge')}; {effort}")
     show()
@@ -64,11 +64,11 @@ def _show_section(
         return
     further = [name.split()[0][:_LONGEST_RUNG_NAME] for name in findings.names(analysis)[1:]]
     # With a long ladder there is no room for the expected rank, which the last ratio implies.
-    own = ("rank", "expected")[: 1 + (len(further) < 3)]
+    rank_columns = ("rank", "expected")[: 1 + (len(further) < 3)]
     rows = [
         [
             short[one.label],
-            *(_rank_text(getattr(one, name)) for name in own),
+            *(_rank_text(getattr(one, name)) for name in rank_columns),
             *map(findings.ratio_text, one.ratios),
             f"{one.q:.1g}",
         ]
@@ -79,7 +79,7 @@ def _show_section(
         others = f"with {counted(len(one.nodes) - 1, 'other')}: " if len(one.nodes) > 2 else ""
         text = others + printable(one.reason)
         notes.append(textwrap.fill(text, _WIDTH, initial_indent="    ", subsequent_indent="    "))
-    headings = ["node", *own, "ratio", *(f"+{name}" for name in further), "q"]
+    headings = ["node", *rank_columns, "ratio", *(f"+{name}" for name in further), "q"]
     show_table(headings, rows, fit_in_pipes=True, notes=notes)
 
 

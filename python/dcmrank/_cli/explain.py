@@ -49,7 +49,7 @@ class Removing:
         from dcmrank._explain.what_if import what_if
         from dcmrank._graphs.lookup import typed_label
 
-        labels = problem.graph._labels
+        labels = problem.labels
         nodes = [typed_label(text, labels) for text in self.without_node or ()]
         edges = [_typed_edge(text, labels) for text in self.without_edge or ()]
         return what_if(problem, nodes, edges, self.without_loops)
@@ -86,6 +86,7 @@ def explain(
     from dcmrank._explain.rings import rings_of
     from dcmrank._files.node_tables import read_restart
     from dcmrank._files.results import write_folder
+    from dcmrank._graphs.graph import labels_of
     from dcmrank._graphs.lookup import find_node, typed_label
     from dcmrank._plots.pictures import FORMATS, render
     from dcmrank._ranking.problem import RankProblem
@@ -99,7 +100,7 @@ def explain(
         inputs = [path for path in (file, reading.node_table, personalization) if path]
         check_writable([out] if is_picture else [out / name for name in names], inputs)
     graph = reading.read(file, threads)
-    labels = graph._labels
+    labels = labels_of(graph)
     index = None if node is None else find_node(typed_label(node, labels), labels)
     problem = RankProblem(graph, damping, read_restart(personalization, labels), threads)
     changes = removing.changes(problem) if removing.asked else None

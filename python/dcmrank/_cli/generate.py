@@ -48,6 +48,8 @@ def generate(
 ) -> None:
     """A random graph, from a model or with the degrees of a network.
 
+    --damping and --personalization are accepted, but do not change the graph.
+
     Example: dcmrank generate --nodes 10000 --mean 5 --out graph.csv
     """
     from dcmrank._base.output import check_writable
@@ -55,6 +57,7 @@ def generate(
     from dcmrank._files.write import output_format, print_graph, write_graph
     from dcmrank._generate.configuration import configuration_graph
     from dcmrank._generate.kinds import as_kind
+    from dcmrank._graphs.graph import summary_of
 
     as_kind(kind, rounds)
     if out is not None:
@@ -76,7 +79,7 @@ def generate(
         source = options.model().sample(size, seed=seed, threads=threads)  # type: ignore[arg-type]
     drawing: dict[str, Any] = {"seed": seed, "threads": threads, "progress": wants_progress()}
     graph = configuration_graph(source, kind, rounds=rounds, null=null, **drawing)
-    notice(f"drew {graph._summary()}")
+    notice(f"drew {summary_of(graph)}")
     if out is not None:
         write_graph(graph, out, format=format)
         notice_written([out])

@@ -87,6 +87,7 @@ class Reading:
         """Reads the network, and says what it read."""
         from dcmrank._files.options import Options
         from dcmrank._files.read import read_file
+        from dcmrank._graphs.graph import origin_of
 
         options = dict(vars(self))
         nodes = options.pop("node_table")
@@ -96,7 +97,7 @@ class Reading:
             options["weight"] = False
         checked = Options.checked(threads=threads, format_flag=self.format_flag, **options)
         graph = read_file(file, checked, nodes)
-        notice(f"read {graph._origin}")
+        notice(f"read {origin_of(graph)}")
         return graph
 
 
@@ -146,9 +147,9 @@ class Running:
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Typer sees the fields of each dataclass parameter as options of their own."""
-    own = inspect.signature(command).parameters
+    declared = inspect.signature(command).parameters
     groups: dict[str, Any] = {
-        name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)
+        name: one.annotation for name, one in declared.items() if is_dataclass(one.annotation)
     }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
@@ -160,7 +161,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         }
         command(**given, **made)
 
-    parameters = [one for name, one in own.items() if name not in groups]
+    parameters = [one for name, one in declared.items() if name not in groups]
     parameters += [field for group in fields.values() for field in group.values()]
     signature = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in parameters])
     vars(expanded)["__signature__"] = signature

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _LEVELS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
 _POINTS = (1, 2, 5, 10, 100, 1000)
-# About ten of a pool's draws; a smaller share is noise.
+# The smallest tail probability worth showing from a pool, which is about ten of its draws.
 _LEAST_IN_POOL = 1e-5
 _FILES = ("limit.png", "summary.json")
 _HEADLINE = (
@@ -60,6 +60,7 @@ def limit(
     from dcmrank._base.output import check_writable
     from dcmrank._files.results import summary_header
     from dcmrank._limit.law import limit_law
+    from dcmrank._models.model import parts_of
 
     levels = as_numbers(quantiles or _LEVELS, "--quantiles")
     points = as_numbers(at or _POINTS, "--at")
@@ -68,7 +69,7 @@ def limit(
     source: Any = given_sequence(file, degrees, reading, options, threads)
     if source is None:
         source = options.model()
-        parameters = source._describe()
+        parameters = parts_of(source).describe()
     else:
         parameters = {"degrees": str(file or degrees), "damping": 0.85, **options.flags}
     law = limit_law(source, method=method, seed=seed, threads=threads)

@@ -38,8 +38,9 @@ def propagate(
     from dcmrank._base.output import check_writable
     from dcmrank._files.seed_lists import read_seeds
     from dcmrank._files.source import split_name
+    from dcmrank._graphs.graph import labels_of
     from dcmrank._report.propagation import file_names
-    from dcmrank._seeds.test import seed_test
+    from dcmrank._seeds.seed_test import seed_test
 
     if file == seeds == "-":
         raise InputError("the network and the seeds cannot both come from standard input")
@@ -48,7 +49,7 @@ def propagate(
     inputs = [path for path in (file, reading.node_table, seeds, running.checkpoint) if path]
     check_writable([folder / one for one in file_names(figure_format)], inputs)
     graph = reading.read(file, running.threads)
-    weights = read_seeds(seeds, graph._labels)
+    weights = read_seeds(seeds, labels_of(graph))
     with running.arguments() as arguments:
         result = seed_test(graph, weights, replicates, damping, match, **arguments)
     paths = result.save(folder, raw_labels=raw_labels, figure_format=figure_format)

@@ -65,6 +65,7 @@ def rank(
     from dcmrank._base.words import counted
     from dcmrank._files.node_tables import read_node_values
     from dcmrank._files.results import stream_table, table_format, write_table
+    from dcmrank._graphs.graph import labels_of
     from dcmrank._ranking.pagerank import pagerank
 
     if as_json and as_csv:
@@ -88,7 +89,7 @@ def rank(
     graph = reading.read(file, threads)
 
     def values(path: Any, complete: bool = False) -> Any:
-        rows = None if path is None else read_node_values(path, graph._labels, complete=complete)
+        rows = None if path is None else read_node_values(path, labels_of(graph), complete=complete)
         return rows[0] if rows is not None and len(rows) == 1 else rows
 
     ranking = pagerank(

@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
-from dcmrank._models.sequence import DegreeSequence
 
 from .graph import Graph
+from .model import Sequence
 
 class Kind(enum.Enum):
     multigraph = 0
@@ -35,23 +35,33 @@ class Plan:
         self, kind: Kind, rounds: int, start: Graph | None, classes: EdgeClasses | None = None
     ) -> None: ...
 
+class Erased:
+    graph: Graph
+    loops: int
+    parallel_edges: int
+
+class CoupledGraph:
+    graph: Graph
+    parent: Integers
+    generation: Integers
+    node: NDArray[np.uint32]
+    tree_rank: float
+    tau: int | None
+
 def count_loops(graph: Graph) -> int: ...
 def count_mutual_edges(graph: Graph, threads: int) -> int: ...
 def count_shared_edges(first: Graph, second: Graph) -> int: ...
 def substream(key: int, index: int) -> int: ...
 def draw_graph(
-    sequence: DegreeSequence, plan: Plan, key: int, threads: int, progress: Report | None
-) -> tuple[Graph, int, int]: ...
-def erase(graph: Graph, keep_loops: bool = False) -> tuple[Graph, int, int]: ...
-def pair_in_buckets(
-    sequence: DegreeSequence, stubs_per_bucket: int, key: int, threads: int, /
-) -> Graph: ...
+    sequence: Sequence, plan: Plan, key: int, threads: int, progress: Report | None
+) -> Erased: ...
+def erase(graph: Graph, keep_loops: bool = False) -> Erased: ...
+def pair_in_buckets(sequence: Sequence, stubs_per_bucket: int, key: int, threads: int) -> Graph: ...
 def couple(
-    sequence: DegreeSequence,
+    sequence: Sequence,
     generations: int,
     start: float,
     max_tree_nodes: float,
     key: int,
     threads: int,
-    /,
-) -> tuple[Graph, Integers, Integers, NDArray[np.uint32], float, int | None]: ...
+) -> CoupledGraph: ...

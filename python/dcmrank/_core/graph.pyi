@@ -1,9 +1,11 @@
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 MAX_NODES: int
+
+_Labels = TypeVar("_Labels")
 
 class Graph:
     @property
@@ -21,20 +23,27 @@ class Graph:
     @property
     def out_degree(self) -> NDArray[np.int64]: ...
 
+class TextChunk(Protocol):
+    @property
+    def offsets(self) -> NDArray[np.integer[Any]]: ...
+    @property
+    def data(self) -> NDArray[np.uint8]: ...
+
+class EncodedEnds(Generic[_Labels]):
+    labels: _Labels
+    sources: NDArray[np.uint32]
+    targets: NDArray[np.uint32]
+
 def build(
     n_nodes: int,
     sources: NDArray[np.integer[Any]],
     targets: NDArray[np.integer[Any]],
     weights: NDArray[np.float64],
     threads: int,
-    /,
 ) -> Graph: ...
 def encode_integers(
-    sources: NDArray[np.integer[Any]], targets: NDArray[np.integer[Any]], threads: int, /
-) -> tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.uint32]]: ...
+    sources: NDArray[np.integer[Any]], targets: NDArray[np.integer[Any]], threads: int
+) -> EncodedEnds[NDArray[np.int64]]: ...
 def encode_texts(
-    sources: tuple[tuple[NDArray[np.integer[Any]], NDArray[np.uint8]], ...],
-    targets: tuple[tuple[NDArray[np.integer[Any]], NDArray[np.uint8]], ...],
-    threads: int,
-    /,
-) -> tuple[list[str], NDArray[np.uint32], NDArray[np.uint32]]: ...
+    sources: tuple[TextChunk, ...], targets: tuple[TextChunk, ...], threads: int
+) -> EncodedEnds[list[str]]: ...

@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
-from dcmrank._models.sequence import DegreeSequence
 
-from .model import PairSampler, Sampler
+from .model import PairSampler, Sampler, Sequence
 
 class Bias(enum.Enum):
     none = 0
@@ -104,7 +103,7 @@ def dependent(
     root_in_degree: Sampler,
     root_personalization: Sampler,
 ) -> Branching: ...
-def joint(sequence: DegreeSequence, bias: Bias) -> Branching: ...
+def joint(sequence: Sequence, bias: Bias) -> Branching: ...
 def generating_function(
     counts: Integers, masses: Floats, points: NDArray[np.complex128], threads: int
 ) -> NDArray[np.complex128]: ...

@@ -7,11 +7,12 @@ from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
 
 from .graph import Graph
+from .model import Sequence
 from .study import Batch
 
 FLOW_ENTRIES: int
 
-# The core reads `resampling`, `classes` and `sequence` by their attributes; see bindings/null.cpp.
+# The core reads `resampling` and `classes` by their attributes; see bindings/null.cpp.
 def tally_graphs(
     resampling: object,
     classes: object,
@@ -23,7 +24,7 @@ def tally_graphs(
     progress: Report | None,
 ) -> dict[str, NDArray[Any]]: ...
 def tally_trees(
-    sequence: object,
+    sequence: Sequence,
     pool: Floats,
     most_draws: int,
     classes: object,

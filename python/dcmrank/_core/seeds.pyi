@@ -1,12 +1,26 @@
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
-from dcmrank._runs.checkpoint import Arrays
-from dcmrank._seeds.bins import SeedBins
 
 from .graph import Graph
 from .study import Batch
 
 LANES: int
+
+class SeedBins(Protocol):
+    @property
+    def member_starts(self) -> Integers: ...
+    @property
+    def members(self) -> Integers: ...
+    @property
+    def seed_starts(self) -> Integers: ...
+    @property
+    def seeds(self) -> Integers: ...
+    @property
+    def weights(self) -> Floats: ...
 
 def tally(
     graph: Graph,
@@ -21,7 +35,7 @@ def tally(
     batch: Batch,
     threads: int,
     progress: Report | None,
-) -> Arrays: ...
+) -> dict[str, NDArray[Any]]: ...
 def tail_chances(
     graph: Graph,
     coefficients: Floats,

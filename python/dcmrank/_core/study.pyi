@@ -1,6 +1,9 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
 from dcmrank._base.checks import Floats
 from dcmrank._base.progress import Report
-from dcmrank._runs.checkpoint import Arrays
 
 from .model import Model
 
@@ -8,7 +11,7 @@ class Batch:
     key: int
     first: int
     count: int
-    def __init__(self, key: int, first: int, count: int, /) -> None: ...
+    def __init__(self, key: int, first: int, count: int) -> None: ...
 
 def root_ranks(
     model: Model,
@@ -20,8 +23,7 @@ def root_ranks(
     batch: Batch,
     threads: int,
     progress: Report | None,
-    /,
-) -> Arrays: ...
+) -> dict[str, NDArray[Any]]: ...
 def break_times(
-    model: Model, n_nodes: int, batch: Batch, threads: int, progress: Report | None, /
+    model: Model, n_nodes: int, batch: Batch, threads: int, progress: Report | None
 ) -> Floats: ...

@@ -15,6 +15,7 @@ from dcmrank._explain import phrases
 from dcmrank._explain.explanation import Explanation
 from dcmrank._explain.flows import NeighbourFlows, are_feeders, inflows_of, mean_flow, outflows_of
 from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.lookup import find_node
 from dcmrank._ranking.problem import RankProblem
 
@@ -65,39 +66,39 @@ def explain(
     0.7225
     """
     network = as_graph(graph)
-    node = find_node(label, network._labels)
+    node = find_node(label, labels_of(network))
     return explanation_of(RankProblem(network, damping, personalization, threads), node)
 
 
 def explanation_of(problem: RankProblem, node: int) -> Explanation:
     """The explanation of the node with this index."""
-    matrix, ranks, own = problem.matrix, problem.ranks, problem.personalization
+    matrix, ranks, personalization = problem.matrix, problem.ranks, problem.personalization
     visits = _core.explain.visits_to(matrix.csr, matrix.coefficients, ranks, node, _TOLERANCE)
-    contributions, rank = frozen(own * visits), float(ranks[node])
+    contributions, rank = frozen(personalization * visits), float(ranks[node])
     inflows = inflows_of(problem, node)
     fed = contributions[inflows.nodes[are_feeders(problem, inflows)]]
     returned = 1 - 1 / max(float(visits[node]), 1)
     from_feeders = float(fed.sum()) / (rank or 1)
     place = 1 + int(np.sum(ranks > rank * (1 + 1e-8)))
 
-    name = distinct_short_labels([problem.graph._labels.at(node)], 2 * phrases.LABEL_WIDTH)[0]
+    name = distinct_short_labels([problem.labels.at(node)], 2 * phrases.LABEL_WIDTH)[0]
     clauses = _clauses(problem, node, inflows, returned)
     if from_feeders >= _NOTABLE_SHARE:
         starts = f"{phrases.percent(from_feeders)} starts at"
         clauses.append(f"{starts} {phrases.feeders(int(np.sum(fed > 0)))}")
     standing = f"{name} has rank {rank:.4g}, place {place:,} of {len(ranks):,}"
     return Explanation(
-        label=problem.graph._labels.at(node),
+        label=problem.labels.at(node),
         rank=rank,
         place=place,
-        own=float(own[node]),
+        own=float(personalization[node]),
         returned=returned,
         from_feeders=from_feeders,
         contributions=contributions,
         sentence=f"{standing}: {'; '.join(clauses)}.",
         _inflows=inflows,
         _outflows=outflows_of(problem, node),
-        _labels=problem.graph._labels,
+        _labels=problem.labels,
     )
 
 
@@ -105,7 +106,7 @@ def _clauses(
     problem: RankProblem, node: int, inflows: NeighbourFlows, returned: float
 ) -> list[str]:
     """What there is to say of the node's in-links, and of the rank that comes back."""
-    rank, labels = problem.ranks[node], problem.graph._labels
+    rank, labels = problem.ranks[node], problem.labels
     if not len(inflows.nodes):
         return ["nobody links to it, so it has only what it gets from restarts"]
     if not inflows.flows[0] > 0:

@@ -68,7 +68,8 @@ class _Judge:
     ) -> None:
         self.problem, self.expected, self.rings = problem, expected, rings
         self.loops_kept = loops_kept
-        # Means over edges, since a link is more likely to come from a node with many.
+        # Average over edges and not over nodes, since a random link is more likely to come from a
+        # node with many links.
         degrees, n_edges = problem.graph.out_degree, max(problem.graph.n_edges, 1)
         self.source_rank = float(np.sum(degrees * problem.ranks)) / n_edges
         self.link_share = np.count_nonzero(degrees) / n_edges
@@ -164,5 +165,5 @@ class _Judge:
 
     def _name(self, node: int, beside: int) -> str:
         """The label of a node, without the start that it shares with the node in question."""
-        labels = self.problem.graph._labels
+        labels = self.problem.labels
         return distinct_short_labels([labels.at(node), labels.at(beside)], phrases.LABEL_WIDTH)[0]

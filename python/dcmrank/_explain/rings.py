@@ -14,6 +14,7 @@ from dcmrank._base.resources import require_memory
 from dcmrank._base.words import counted, listed
 from dcmrank._explain.chance import expected_traps
 from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.problem import RankProblem
 
@@ -212,5 +213,5 @@ def rings_of(
         _ranks=np.bincount(ring_of[members], ranks[members], len(order)).astype(float),
         _inside=found.inside[order],
         _leaving=found.leaving[order],
-        _labels=graph._labels,
+        _labels=labels_of(graph),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.errors import InputError
+from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.lookup import find_node
 from dcmrank._ranking.matrix import least_tolerance, pagerank_matrix, solve
 from dcmrank._ranking.problem import RankProblem
@@ -43,15 +44,19 @@ def what_if(
     """
     whole, nodes, edges = problem.graph, list(nodes), list(edges)
     for label in (end for edge in edges for end in edge):
-        find_node(label, whole._labels)
+        find_node(label, labels_of(whole))
     stays = np.ones(whole.n_nodes, bool)
-    stays[[find_node(label, whole._labels) for label in nodes]] = False
+    stays[[find_node(label, labels_of(whole)) for label in nodes]] = False
     if not stays.any():
         raise InputError("that removes every node; leave at least one")
     part = whole.without(nodes, edges, loops)
     damping = problem.damping if problem.damping.size == 1 else problem.damping[stays]
     matrix = pagerank_matrix(part, damping, True, problem.threads)
-    own, tol = problem.personalization[stays], max(_TOLERANCE, least_tolerance(matrix))
+    personalization, tol = problem.personalization[stays], max(_TOLERANCE, least_tolerance(matrix))
     after = np.full(whole.n_nodes, np.nan)
-    after[stays] = solve(matrix, own, None, tol, problem.threads, None).scores if own.any() else 0
+    after[stays] = (
+        solve(matrix, personalization, None, tol, problem.threads, None).scores
+        if personalization.any()
+        else 0
+    )
     return Changes(problem.ranks, after, whole.n_edges - part.n_edges)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcmrank._analysis.ladder import rung_names
 from dcmrank._analysis.outliers import EXPLAINED
-from dcmrank._analysis.result import Analysis
+from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.checks import as_choice
 from dcmrank._figures.nulls import draw_nodes
 from dcmrank._plots.style import (
@@ -43,8 +43,8 @@ def both_distributions(analysis: Analysis) -> Any:
 
 
 def _bulk(analysis: Analysis, ax: Any) -> Any:
-    axes, points = axes_or_new(ax), bulk(list(analysis._samples.values()), 0.03)
-    for name, sample in analysis._samples.items():
+    axes, points = axes_or_new(ax), bulk(list(details_of(analysis).samples.values()), 0.03)
+    for name, sample in details_of(analysis).samples.items():
         draw_cdf(axes, sample, points, *_CURVES[name])
     axes.set_ylim(0, 1.02)
     finish(axes, "Distribution of ranks", "rank x", r"share of nodes with rank $\leq$ x")
@@ -53,7 +53,7 @@ def _bulk(analysis: Analysis, ax: Any) -> Any:
 
 def _tail(analysis: Analysis, ax: Any) -> Any:
     axes = axes_or_new(ax)
-    for name, sample in analysis._samples.items():
+    for name, sample in details_of(analysis).samples.items():
         draw_tail(axes, sample, *_CURVES[name], least=0.5 / len(analysis.ranking))
     finish(axes, "Tail", "rank x", r"share of nodes with rank $\geq$ x")
     return axes

@@ -7,7 +7,7 @@ import numpy as np
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._null.groups import GroupTest
-from dcmrank._null.result import LEVEL, NullTest
+from dcmrank._null.result import LEVEL, NullTest, standing_out
 from dcmrank._null.statistic import NullStatistic
 from dcmrank._plots.style import (
     CHANCE,
@@ -45,7 +45,7 @@ def draw_nodes(test: NullTest, ax: Any, named: tuple[Integers, Integers] | None 
     ends = [test.expected[visible].min(), test.expected[visible].max()]
     axes.loglog(ends, ends, label="observed = expected", color="0.35", linewidth=0.9)
     if named is None:
-        named = test._outliers(_NAMED, True), test._outliers(_NAMED, False)
+        named = standing_out(test, _NAMED, True), standing_out(test, _NAMED, False)
     sides = [nodes[visible[nodes]][:_NAMED] for nodes in named]
     nodes = np.concatenate([one[np.argsort(-test.observed[one], kind="stable")] for one in sides])
     heights = np.append(

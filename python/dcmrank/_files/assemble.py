@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 from dcmrank._base.errors import LimitError
 from dcmrank._files.delimited.cells import Cells, as_text, from_texts, joined, typed
 from dcmrank._files.options import Options
+from dcmrank._graphs.building import require_room
 from dcmrank._graphs.directions import Edges, build_graph
-from dcmrank._graphs.graph import Graph, require_room
+from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
 from dcmrank._graphs.spellings import PLAIN_INTEGER
 from dcmrank._graphs.values import Attributes
 
-# A file may declare this many nodes whatever its size, and beyond that a few for each of its bytes.
+# A guard against a tiny file that declares a huge number of nodes: so many are always allowed, and
+# beyond that a few for each byte of the file.
 FREE_NODES = 10**8
 # Nodes that need a label of text cost a hundred times as much.
 FREE_LABELLED_NODES = 10**6

@@ -88,7 +88,7 @@ class Condition:
             blame,
             lambda at: f"{shown(cells.cell(column, at))} is not a date like 2001-03-14",
         )
-        # Cut to the bound's precision, ISO dates sort as text.
+        # ISO dates compare correctly as text, once each is cut to the length of the bound.
         dates = pc.utf8_slice_codeunits(cells.as_text(column), 0, len(bound))
         dates = np.asarray(pc.replace_substring(dates, "T", " "))
         return np.asarray(_ORDERS[self.operator](dates, bound.replace("T", " ")) & given)

@@ -18,7 +18,7 @@ from dcmrank._files.options import Options
 from dcmrank._files.source import Source, open_source, split_name
 from dcmrank._files.text import decode
 from dcmrank._graphs.column_names import folded, id_space, is_row_number, plain_name
-from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.graph import Graph, graph_from_indices, labels_of
 from dcmrank._graphs.spellings import is_number
 from dcmrank._graphs.values import Values, no_match_error, plain_values, spread
 
@@ -186,13 +186,13 @@ def _match(graph: Graph, table: NodeTable, finder: NodeFinder) -> tuple[int, Int
         if counts[best].max() == 1 or not graph.n_nodes:
             return best, found[best]
         if counts[best].any() and repeated is None:
-            repeated = graph._labels.at(int(counts[best].argmax()))
+            repeated = labels_of(graph).at(int(counts[best].argmax()))
             if candidates is likely and (best == first or _is_key(names[best])):
                 break
     if repeated is not None:
         raise InputError(f"{table.file} lists the node {shown(repeated)} twice; keep one row")
     raise no_match_error(
-        f"{table.file}, column {shown(names[likely[0]])},", table.keys(likely[0]), graph._labels
+        f"{table.file}, column {shown(names[likely[0]])},", table.keys(likely[0]), labels_of(graph)
     )
 
 

@@ -17,7 +17,7 @@ from dcmrank._files.source import open_source
 from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels
 from dcmrank._graphs.lookup import has_node, typed_label
-from dcmrank._models.sequence import DegreeSequence
+from dcmrank._models.sequence import DegreeSequence, relabel
 
 _LABEL = re.compile(r"(node|vertex|page)?(label|id|name|url)?")
 _VALUE = re.compile(r"(value|weight|score|personali[sz]ation|probability|damping|share)s?\d*")
@@ -57,7 +57,7 @@ def read_degrees(path: PathLike, **attributes: Any) -> DegreeSequence:
             texts += cells.as_text(block.columns[label]).to_pylist()
     sequence = DegreeSequence(*(cells.joined(part, np.int64) for part in parts), **attributes)
     if texts:
-        sequence._labels = best_labels(texts, [str(row) for row in range(len(texts))]).labels
+        relabel(sequence, best_labels(texts, [str(row) for row in range(len(texts))]).labels)
     return sequence
 
 

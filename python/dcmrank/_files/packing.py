@@ -17,7 +17,8 @@ from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import format_bytes, require_memory
 from dcmrank._base.words import shown
 
-# Data may expand to this size whatever the ratio, and by this ratio whatever the size.
+# A guard against decompression bombs: data is refused only if it exceeds both this size and this
+# ratio to its packed size.
 FREE_EXPANSION = 256 << 20
 MAX_RATIO = 500
 COMPRESSED = re.compile(

@@ -12,7 +12,7 @@ from dcmrank._files.node_attributes import with_bundled_nodes, with_node_table
 from dcmrank._files.options import Choice, Options
 from dcmrank._files.registry import Format, format_named, recognise
 from dcmrank._files.source import open_source
-from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.graph import Graph, graph_from_indices, labels_of, note_origin
 from dcmrank._graphs.spellings import warn_of_lookalikes
 
 
@@ -109,12 +109,12 @@ def read_file(path: PathLike, options: Options, nodes: PathLike | None = None) -
     if content.source.nodes is not None:
         graph, more = with_bundled_nodes(graph, content.source.nodes)
         details += more
-    warn_of_lookalikes(content.name, graph._labels)
+    warn_of_lookalikes(content.name, labels_of(graph))
     if nodes is not None:
         graph = with_node_table(graph, nodes)
     how = format.title + (f" ({'; '.join(details)})" if details else "")
     sizes = f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_edges, 'edge')}"
-    graph._origin = f"{content.name}: {how}, {sizes}, {'un' * (graph.weights is None)}weighted"
+    note_origin(graph, f"{content.name}: {how}, {sizes}, {'un' * (graph.weights is None)}weighted")
     return graph
 
 
@@ -133,7 +133,7 @@ def _read(format: Format, content: Content) -> Reading:
     kept = filter_whole(content.name, options.where, columns, lambda _, why: InputError(why))
     sources, targets = graph.edges()
     graph = graph_from_indices(
-        graph._labels,
+        labels_of(graph),
         sources[kept],
         targets[kept],
         None if options.weight is False else graph.weights[kept],

@@ -216,7 +216,7 @@ def format_of_suffix(suffix: str) -> Format | None:
 
 
 def recognise(content: Content) -> Format:
-    """The format of a file. The edge list is the last resort, and has doubts of its own."""
+    """The format of a file. The edge list is the last resort, and warns where it is unsure."""
     options, suffix = content.options, content.source.suffix
     binary = [format for format in FORMATS if format.is_binary]
     found = [one for one in binary if one.is_marked(content)]

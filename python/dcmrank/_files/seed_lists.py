@@ -13,7 +13,8 @@ from dcmrank._files.text import decode
 from dcmrank._graphs.labels import Labels
 from dcmrank._graphs.lookup import has_node, typed_label
 
-# A label may hold any of these, so "not at all" comes first and wins a tie.
+# A label may contain any of these characters, so None (do not split the line) comes first and wins
+# a tie.
 _DELIMITERS = (None, "\t", ",", ";", " ")
 _LABEL_HEADING = re.compile(r"((label|node|seed|gene|protein|id|name|symbol|url)s?[ _-]?)+", re.I)
 _WEIGHT_HEADING = re.compile(r"(weight|score|value)s?", re.I)

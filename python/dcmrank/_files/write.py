@@ -19,7 +19,7 @@ from dcmrank._files.registry import FORMATS, Format, format_of_suffix
 from dcmrank._files.results import looks_like_formula
 from dcmrank._files.source import split_name
 from dcmrank._graphs.convert import as_graph
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, labels_of
 
 _WRITABLE = {format.name: format for format in FORMATS if format.write}
 
@@ -105,7 +105,7 @@ def _check_losses(graph: Graph, chosen: Format, path: Path) -> None:
     if graph.labels.dtype == object:
         _check_labels(graph.labels.tolist(), format)
         if split_name(path.name)[1] == ".csv" and np.any(
-            looks_like_formula(graph._labels.to_arrow())
+            looks_like_formula(labels_of(graph).to_arrow())
         ):
             warn(f"{path} keeps labels exact, and a spreadsheet would run some of them as formulas")
     isolated = int(np.sum((graph.in_degree == 0) & (graph.out_degree == 0)))

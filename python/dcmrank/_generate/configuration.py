@@ -14,7 +14,7 @@ from dcmrank._generate.random_graphs import (
     RandomGraph,
     RandomGraphs,
     compare,
-    doubt_about_direction,
+    direction_notices,
     simplified,
 )
 from dcmrank._graphs.convert import as_graph
@@ -85,7 +85,7 @@ def configuration_graph(
     chosen, null = as_kind(kind, rounds), as_null(null)
     seed, threads = resolve_seed(seed), resolve_threads(threads)
     network = given if isinstance(given, Graph) else undirected_graph_of(as_sequence(given))
-    notices = [] if network is None else doubt_about_direction(network, null)
+    notices = [] if network is None else direction_notices(network, null)
     if network is not None and (rules_of(null) or not network.directed):
         comparison = compare(RankProblem(network, threads=threads), null, chosen)
         graphs = comparison.graphs
@@ -97,7 +97,7 @@ def configuration_graph(
         graphs.require_room()
         if chosen.is_simple and chosen.keeps_degrees:
             _require_simple_graph(graphs.sequence)
-            notices += [] if network is None else _doubt_about_degrees(network, chosen)
+            notices += [] if network is None else _multigraph_degree_notices(network, chosen)
     with tracking(progress, "Drawing a graph") as report:
         drawn = graphs.draw(seed, stream_key(seed, "graph"), threads, report)
     for notice in notices:
@@ -105,7 +105,7 @@ def configuration_graph(
     return drawn if network is None else drawn.with_attributes(**network.attributes)
 
 
-def _doubt_about_degrees(network: Graph, kind: Kind) -> list[str]:
+def _multigraph_degree_notices(network: Graph, kind: Kind) -> list[str]:
     simple, change = simplified(network)
     if not change:
         return []

@@ -13,8 +13,7 @@ from dcmrank._base.resources import available_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._generate.kinds import MULTIGRAPH
 from dcmrank._generate.random_graphs import RandomGraph, RandomGraphs, random_graph
-from dcmrank._graphs.graph import Graph
-from dcmrank._models.sequence import as_sequence
+from dcmrank._models.sequence import as_sequence, graph_on
 
 _BYTES_PER_TREE_NODE = 100
 _MOST_TREE_NODES = 1e8
@@ -111,7 +110,7 @@ def couple(
         generations = default_generations(sequence.n_nodes)
     generations, start = as_count(generations, "generations"), as_rank(start, "start")
     RandomGraphs(sequence).require_room(extra_per_edge=16)
-    csr, parent, generation, node, rank, tau = _core.generate.couple(
+    drawn = _core.generate.couple(
         sequence,
         generations,
         start,
@@ -119,12 +118,16 @@ def couple(
         stream_key(seed, "coupling"),
         resolve_threads(threads),
     )
-    tree = ThornyTree(
-        parent, generation, node.astype(np.int64), sequence.out_degree[node] - (parent >= 0)
-    )
-    graph = random_graph(Graph(csr, sequence._labels), MULTIGRAPH, seed)
+    node = drawn.node.astype(np.int64)
+    thorns = sequence.out_degree[node] - (drawn.parent >= 0)
     return Coupling(
-        graph, int(node[0]), tree, rank, math.inf if tau is None else tau, generations, seed
+        graph=random_graph(graph_on(sequence, drawn.graph), MULTIGRAPH, seed),
+        root=int(node[0]),
+        tree=ThornyTree(drawn.parent, drawn.generation, node, thorns),
+        tree_rank=drawn.tree_rank,
+        tau=math.inf if drawn.tau is None else drawn.tau,
+        generations=generations,
+        seed=seed,
     )
 
 

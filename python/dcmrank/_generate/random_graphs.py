@@ -15,8 +15,8 @@ from dcmrank._generate.keeping.mutual import count_links
 from dcmrank._generate.keeping.rule import EdgeSorting
 from dcmrank._generate.kinds import MULTIGRAPH, Kind
 from dcmrank._generate.null import Null, sorting_of
-from dcmrank._graphs.graph import Graph
-from dcmrank._models.sequence import DegreeSequence, sequence_of
+from dcmrank._graphs.graph import Graph, csr_of, with_edges
+from dcmrank._models.sequence import DegreeSequence, graph_on, sequence_of, stub_weights_of
 from dcmrank._ranking.problem import RankProblem
 
 _BYTES_PER_SORTED_EDGE = 28
@@ -52,7 +52,8 @@ def random_graph(
     graph: Graph, kind: Kind, seed: int, loops: int = 0, parallel: int = 0
 ) -> RandomGraph:
     """A graph that the core drew, with the record of how."""
-    drawn = RandomGraph(graph._csr, graph._labels, graph.directed, graph._attributes)
+    drawn = object.__new__(RandomGraph)
+    vars(drawn).update(vars(graph))
     drawn.kind, drawn.seed = kind.name, seed
     drawn.erased_loops, drawn.erased_parallel_edges = loops, parallel
     return drawn
@@ -73,12 +74,14 @@ class RandomGraphs:
         """The core's classes of edges, or None if all edges are one."""
         if self.original is None or self.sorting is None:
             return None
-        return _core.generate.EdgeClasses(self.original._csr, self.sorting, resolve_threads(None))
+        return _core.generate.EdgeClasses(
+            csr_of(self.original), self.sorting, resolve_threads(None)
+        )
 
     @cached_property
     def plan(self) -> _core.generate.Plan:
         """The core's form of all this."""
-        start = self.original._csr if self.original is not None and self.kind.rounds else None
+        start = csr_of(self.original) if self.original is not None and self.kind.rounds else None
         return _core.generate.Plan(self.kind.native, self.kind.rounds, start, self.classes)
 
     @property
@@ -88,15 +91,17 @@ class RandomGraphs:
 
     def draw(self, seed: int, key: int, threads: int, report: Report | None = None) -> RandomGraph:
         """The graph of the random stream `key`, which came from `seed`."""
-        csr, *erased = _core.generate.draw_graph(self.sequence, self.plan, key, threads, report)
-        like, labels = self.original, self.sequence._labels
-        details = () if like is None else (like.directed, like._attributes)
-        return random_graph(Graph(csr, labels, *details), self.kind, seed, *erased)
+        drawn = _core.generate.draw_graph(self.sequence, self.plan, key, threads, report)
+        if self.original is None:
+            graph = graph_on(self.sequence, drawn.graph)
+        else:
+            graph = with_edges(self.original, drawn.graph)
+        return random_graph(graph, self.kind, seed, drawn.loops, drawn.parallel_edges)
 
     def require_room(self, extra_per_edge: int = 0) -> None:
         """Refuse a graph that cannot fit."""
         sequence = self.sequence
-        per_edge = self.kind.bytes_per_edge + 16 * bool(sequence._stub_weights.size)
+        per_edge = self.kind.bytes_per_edge + 16 * bool(stub_weights_of(sequence).size)
         per_edge += extra_per_edge + _BYTES_PER_SORTED_EDGE * (self.sorting is not None)
         require_memory(
             per_edge * sequence.n_edges + (40 if self.kind.is_simple else 16) * sequence.n_nodes,
@@ -135,14 +140,14 @@ def compare(problem: RankProblem, null: Null, kind: Kind) -> Comparison:
             )
     source = compared if kind.keeps_degrees else problem
     graph = source.graph
-    if source.matrix.csr is not graph._csr and not graph.directed:
+    if source.matrix.csr is not csr_of(graph) and not graph.directed:
         raise InputError(
             "the weights of this undirected graph are too large or too small to add up; "
             "scale them to lie between 1e-100 and 1e100"
         )
     sorting = sorting_of(null, graph)
     notices += sorting.notices if sorting else []
-    original = Graph(source.matrix.csr, graph._labels, graph.directed, graph._attributes)
+    original = with_edges(graph, source.matrix.csr)
     graphs = RandomGraphs(sequence_of(source), kind, original, sorting)
     graphs.require_room(extra_per_edge=8 * min(problem.threads, 2))
     return Comparison(compared, graphs, tuple(notices))
@@ -150,23 +155,24 @@ def compare(problem: RankProblem, null: Null, kind: Kind) -> Comparison:
 
 def simplified(graph: Graph, keep_loops: bool = False) -> tuple[Graph, str]:
     """The simple graph, and in words what was changed to make it; nothing if it is the same."""
-    csr, loops, parallel = _core.generate.erase(graph._csr, keep_loops)
+    erased = _core.generate.erase(csr_of(graph), keep_loops)
+    loops, parallel = erased.loops, erased.parallel_edges
     if not loops and not parallel:
         return graph, ""
     change = f"with {parallel // (1 if graph.directed else 2):,} parallel edges merged"
     if not keep_loops:
         change = f"without its {loops:,} loops and {change}"
-    return Graph(csr, graph._labels, graph.directed, graph._attributes), change
+    return with_edges(graph, erased.graph), change
 
 
-def doubt_about_direction(graph: Graph, null: Null) -> list[str]:
+def direction_notices(graph: Graph, null: Null) -> list[str]:
     """A notice for a graph that is shuffled as a directed one, though it looks undirected."""
     if not graph.directed or null.mutual:
         return []
     if not np.array_equal(graph.in_degree, graph.out_degree):
         return []
     links = int(count_links(graph))
-    if links < 2 or 2 * links + _core.generate.count_loops(graph._csr) < graph.n_edges:
+    if links < 2 or 2 * links + _core.generate.count_loops(csr_of(graph)) < graph.n_edges:
         return []
     return [
         f"all edges of this directed graph are mutual ({counted(links, 'pair')}), and those of "

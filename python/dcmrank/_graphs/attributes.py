@@ -11,7 +11,7 @@ from dcmrank._base.errors import InputError
 from dcmrank._base.words import listed, shown
 from dcmrank._graphs.dates import as_years, read_times
 from dcmrank._graphs.edges import number_objects
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, labels_of
 from dcmrank._graphs.values import PerNode, Values, missing, per_node_values, plain_values
 
 
@@ -22,7 +22,7 @@ def node_values(graph: Graph, given: str | int | PerNode, name: str) -> Values:
     header are named "2", "3" and so on, and the integers name them too.
     """
     if isinstance(given, bool) or not isinstance(given, str | numbers.Integral):
-        return per_node_values(graph._labels, given, name)
+        return per_node_values(labels_of(graph), given, name)
     attributes, wanted = graph.attributes, str(given)
     alike = [key for key in attributes if key.casefold() == wanted.casefold()]
     if wanted in attributes or len(alike) == 1:

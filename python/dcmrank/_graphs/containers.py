@@ -78,7 +78,14 @@ def as_column(values: Any, role: str) -> Column:
     return Column(values if isinstance(values, list) else list(values))
 
 
-def text_buffers(texts: Any) -> tuple[tuple[NDArray[Any], NDArray[np.uint8]], ...]:
+class TextChunk(NamedTuple):
+    """Strings in Arrow's layout: string i is data[offsets[i] : offsets[i + 1]], in UTF-8."""
+
+    offsets: NDArray[Any]
+    data: NDArray[np.uint8]
+
+
+def text_buffers(texts: Any) -> tuple[TextChunk, ...]:
     """The offsets and the bytes of each chunk of Arrow strings, without a copy."""
     import pyarrow as pa
 
@@ -87,7 +94,9 @@ def text_buffers(texts: Any) -> tuple[tuple[NDArray[Any], NDArray[np.uint8]], ..
     for chunk in filter(len, texts.chunks):
         _, offsets, data = chunk.buffers()
         bounds = np.frombuffer(offsets, width, chunk.offset + len(chunk) + 1)[chunk.offset :]
-        chunks.append((np.require(bounds, None, "A"), np.frombuffer(data or b"", np.uint8)))
+        chunks.append(
+            TextChunk(np.require(bounds, None, "A"), np.frombuffer(data or b"", np.uint8))
+        )
     return tuple(chunks)
 
 

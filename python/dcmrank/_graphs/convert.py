@@ -7,7 +7,7 @@ from typing import Any
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
 from dcmrank._graphs.containers import is_instance
-from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.graph import Graph, graph_from_indices, labels_of
 from dcmrank._graphs.libraries import from_igraph, from_networkx, from_scipy
 from dcmrank._graphs.tables import from_table, from_tuples, table_columns
 
@@ -75,7 +75,7 @@ def _is_on(weight: Hashable, obj: object) -> bool:
 
 def _unweighted(graph: Graph) -> Graph:
     return graph_from_indices(
-        graph._labels, *graph.edges(), directed=graph.directed, attributes=graph.attributes
+        labels_of(graph), *graph.edges(), directed=graph.directed, attributes=graph.attributes
     )
 
 

@@ -23,7 +23,7 @@ from dcmrank._graphs.containers import (
 
 _NATIVE = (np.dtype(np.int64), np.dtype(np.int32), np.dtype(np.uint32))
 _PLAIN = {int, str, tuple}
-# Python's own loops over a block do not notice Ctrl-C.
+# Built-in loops such as `map` do not notice Ctrl-C, so long columns are handled in blocks.
 _BLOCK = 1 << 18
 
 
@@ -112,8 +112,8 @@ def _native(integers: NDArray[Any]) -> NDArray[Any]:
 
 def _from_large_integers(column: Column, threads: int) -> Column:
     bits = _native(column.values)
-    distinct, codes, _ = _core.graph.encode_integers(bits, bits[:0], threads)
-    return Column(distinct.view(np.uint64).tolist(), column.expand(codes))
+    encoded = _core.graph.encode_integers(bits, bits[:0], threads)
+    return Column(encoded.labels.view(np.uint64).tolist(), column.expand(encoded.sources))
 
 
 def _whole_numbers(column: Column, role: str) -> NDArray[np.int64]:
@@ -141,7 +141,7 @@ def _from_objects(column: Column, role: str) -> Column:
         with suppress(OverflowError):
             integers = values if kinds == {int} else map(int, values)
             return column._replace(values=np.fromiter(integers, np.int64, len(values)))
-    # In a dict, True would pass for 1.
+    # True equals 1 as a dict key, so the two would become one node.
     if not kinds & {bool, np.bool_}:
         with suppress(TypeError):
             distinct, codes = number_objects(values)

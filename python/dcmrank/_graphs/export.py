@@ -21,8 +21,10 @@ _BLOCK = 1 << 16
 class Exportable(Protocol):
     """What is needed here of a `Graph`, whose module imports this one."""
 
-    _csr: _core.graph.Graph
-
+    @property
+    def n_nodes(self) -> int: ...
+    @property
+    def n_edges(self) -> int: ...
     @property
     def labels(self) -> NDArray[Any]: ...
     @property
@@ -106,13 +108,12 @@ def to_igraph(graph: Exportable, directed: bool | None) -> Any:
     return result
 
 
-def to_scipy(graph: Exportable) -> Any:
+def to_scipy(csr: _core.graph.Graph) -> Any:
     """See `Graph.to_scipy`."""
     from scipy import sparse
 
-    _require_room(graph, "SciPy", bytes_each=32)
-    csr = graph._csr
-    weights = np.ones(csr.n_edges) if graph.weights is None else graph.weights
+    _require_room(csr, "SciPy", bytes_each=32)
+    weights = csr.weights if csr.weights.size else np.ones(csr.n_edges)
     index = np.int32 if csr.n_edges < 2**31 else np.int64
     columns = weights, csr.sources.astype(index), csr.offsets.astype(index)
     matrix = sparse.csc_array(columns, shape=(csr.n_nodes, csr.n_nodes)).tocsr()
@@ -128,10 +129,9 @@ def _as_directed(graph: Exportable, directed: bool | None) -> bool:
     return bool(directed)
 
 
-def _require_room(graph: Exportable, library: str, bytes_each: int) -> None:
-    csr = graph._csr
+def _require_room(graph: Exportable | _core.graph.Graph, library: str, bytes_each: int) -> None:
     require_memory(
-        bytes_each * (csr.n_nodes + csr.n_edges),
-        f"a copy of {csr.n_nodes:,} nodes and {csr.n_edges:,} edges in {library}",
+        bytes_each * (graph.n_nodes + graph.n_edges),
+        f"a copy of {graph.n_nodes:,} nodes and {graph.n_edges:,} edges in {library}",
         "work with the Graph itself, or write it to a file with write_graph",
     )

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_count, as_switch, frozen
 from dcmrank._base.errors import InputError, LimitError
-from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.resources import require_memory
 from dcmrank._base.words import counted, shown
 from dcmrank._graphs import editing, export
+from dcmrank._graphs.building import build_csr, count_edges, csr_from_rows, require_room
 from dcmrank._graphs.containers import as_sized
-from dcmrank._graphs.edges import as_indices, as_weights, require_finite, require_in_range
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
 from dcmrank._graphs.values import Attributes, PerNode, per_node_values
 
@@ -44,7 +44,6 @@ class Graph:
     """
 
     _origin = ""
-    """For a graph from a file, one line on what was read."""
 
     # Pickles of the first release have neither of these.
     _directed = True
@@ -95,7 +94,7 @@ class Graph:
         sources, targets = as_sized(sources, "source"), as_sized(targets, "target")
         if weights is not None:
             weights = as_sized(weights, "weight")
-        n_edges = _count_edges(sources, targets, weights)
+        n_edges = count_edges(sources, targets, weights)
         if n_nodes is None:
             require_room(0, n_edges, weights is not None, extra_per_edge=8)
             labels, sources, targets = encode_labels(sources, targets, threads)
@@ -280,7 +279,7 @@ class Graph:
         Parallel edges are summed, since a matrix cannot keep them apart. Raises `LimitError` if
         about 32 bytes an edge do not fit.
         """
-        return export.to_scipy(self)
+        return export.to_scipy(self._csr)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._summary()}>"
@@ -291,8 +290,8 @@ class Graph:
         return sizes if self.directed else f"{sizes} (undirected, counted both ways)"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        own = ("_csr", "_labels", "_in_degree", "_weighted", "_origin")
-        others = {name: value for name, value in vars(self).items() if name not in own}
+        left_out = ("_csr", "_labels", "_in_degree", "_weighted", "_origin")
+        others = {name: value for name, value in vars(self).items() if name not in left_out}
         rows = _narrowed(self._in_degree), _narrowed(self._csr.sources)
         return _PICKLE_VERSION, self._labels, *rows, self.weights, others
 
@@ -301,8 +300,8 @@ class Graph:
             version, labels, in_degree, sources, weights, others = state
             if version != _PICKLE_VERSION:
                 raise InputError(f"its format is {shown(version)}, not {_PICKLE_VERSION}")
-            graph = _from_rows(labels, in_degree, sources, weights)
-            vars(self).update(others, _csr=graph._csr, _labels=labels)
+            csr = csr_from_rows(labels, in_degree, sources, weights)
+            vars(self).update(others, _csr=csr, _labels=labels)
             self._attributes = _checked(self._attributes, len(labels))
         except LimitError:
             raise
@@ -332,46 +331,42 @@ def graph_from_indices(
 
     The edges of an undirected graph must be given in both directions already.
     """
-    n_nodes, threads = len(labels), resolve_threads(threads)
-    require_room(n_nodes, _count_edges(sources, targets, weights), weights is not None)
-    sources = as_indices(sources, "source", n_nodes, threads)
-    targets = as_indices(targets, "target", n_nodes, threads)
-
-    def require_known_ends() -> None:
-        require_in_range(sources, "source", n_nodes)
-        require_in_range(targets, "target", n_nodes)
-
-    def name_edge(edge: int) -> str:
-        require_known_ends()
-        source, target = (shown(labels.at(int(ends[edge]))) for ends in (sources, targets))
-        return f"edge {edge} ({source} -> {target})"
-
-    weights = np.zeros(0) if weights is None else as_weights(weights, name_edge)
-    try:
-        csr = _core.graph.build(n_nodes, sources, targets, weights, threads)
-    except LimitError:
-        raise
-    except InputError:
-        # The core checks as it copies; only now is it worth a search for the edge.
-        require_known_ends()
-        require_finite(weights, name_edge)
-        raise
-    return Graph(csr, labels, directed, attributes)
-
-
-def require_room(n_nodes: int, n_edges: int, weighted: bool, extra_per_edge: int = 0) -> None:
-    """Refuse a graph that cannot be built, before anything of its size is allocated."""
-    per_edge = 6 + 8 * weighted + extra_per_edge
-    nodes = f"{counted(n_nodes, 'node')} and " if n_nodes else ""
-    advice = (
-        "to keep only the nodes that have edges, use Graph.from_edges without n_nodes"
-        if n_nodes > 2 * n_edges
-        else "use a part of it or a larger machine"
+    return Graph(
+        build_csr(labels, sources, targets, weights, threads), labels, directed, attributes
     )
-    work = f"a graph of {nodes}{counted(n_edges, 'edge')}"
-    require_memory(18 * n_nodes + per_edge * n_edges, work, advice)
-    if n_nodes > _core.graph.MAX_NODES:
-        raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,} nodes; {advice}")
+
+
+# The internal interface. These are functions, so that `Graph` itself gains no public name.
+
+
+def csr_of(graph: Graph) -> _core.graph.Graph:
+    """The edges, as the kernels take them."""
+    return graph._csr  # noqa: SLF001
+
+
+def labels_of(graph: Graph) -> Labels:
+    """The labels, with the lookup from a label to its node."""
+    return graph._labels  # noqa: SLF001
+
+
+def with_edges(graph: Graph, csr: _core.graph.Graph) -> Graph:
+    """Other edges between the same nodes, which keep their labels and attributes."""
+    return Graph(csr, labels_of(graph), graph.directed, graph._attributes)  # noqa: SLF001
+
+
+def summary_of(graph: Graph) -> str:
+    """Its sizes in words, as in its `repr`."""
+    return graph._summary()  # noqa: SLF001
+
+
+def origin_of(graph: Graph) -> str:
+    """For a graph from a file, one line on what was read."""
+    return graph._origin  # noqa: SLF001
+
+
+def note_origin(graph: Graph, line: str) -> None:
+    """Sets what `origin_of` returns."""
+    graph._origin = line  # noqa: SLF001
 
 
 def _checked(attributes: Attributes, n_nodes: int) -> Attributes:
@@ -384,29 +379,5 @@ def _checked(attributes: Attributes, n_nodes: int) -> Attributes:
     }
 
 
-def _count_edges(sources: Any, targets: Any, weights: Any) -> int:
-    for name, column in (("targets", targets), ("weights", weights)):
-        if column is not None and len(column) != len(sources):
-            raise InputError(
-                f"sources and {name} must have the same length, one entry for each edge, "
-                f"but have {len(sources):,} and {len(column):,}"
-            )
-    return len(sources)
-
-
 def _narrowed(counts: NDArray[Any]) -> NDArray[Any]:
     return counts.astype(np.min_scalar_type(counts.max(initial=0)), copy=False)
-
-
-def _from_rows(
-    labels: Labels, in_degree: NDArray[Any], sources: NDArray[Any], weights: Floats | None
-) -> Graph:
-    """Builds the graph anew, since the core trusts whatever a `Graph` holds."""
-    if type(labels) is not Labels or in_degree.shape != (len(labels),):
-        raise InputError("its labels do not match its nodes")
-    if not labels.are_distinct():
-        raise InputError("its labels are not distinct")
-    if in_degree.dtype.kind != "u" or in_degree.sum(dtype=np.float64) != len(sources):
-        raise InputError("its degrees do not match its edges")
-    targets = np.repeat(np.arange(len(labels), dtype=np.uint32), in_degree.astype(np.intp))
-    return graph_from_indices(labels, sources, targets, weights)

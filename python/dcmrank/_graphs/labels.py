@@ -41,7 +41,7 @@ class Labels:
     @property
     def array(self) -> NDArray[Any]:
         """The labels, in the order of the nodes."""
-        # A view can be neither made writable nor reshaped at our expense.
+        # Callers get a view, so that they can neither make our array writable nor reshape it.
         return self._array.view()
 
     def index(self, label: Hashable) -> int:
@@ -167,14 +167,14 @@ def _encode_values(
     first: Any, second: Any, threads: int
 ) -> tuple[Labels, NDArray[Any], NDArray[Any]]:
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
-        integers, from_, to = _core.graph.encode_integers(first, second, threads)
-        if not from_.size and not to.size:
-            return Labels(len(integers)), first, second
-        return Labels(integers), from_, to
+        numbers = _core.graph.encode_integers(first, second, threads)
+        if not numbers.sources.size and not numbers.targets.size:  # the ends are indices already
+            return Labels(len(numbers.labels)), first, second
+        return Labels(numbers.labels), numbers.sources, numbers.targets
     if is_arrow_text(first) and is_arrow_text(second):
-        buffers = text_buffers(first), text_buffers(second)
-        texts, from_, to = _core.graph.encode_texts(*buffers, threads)
-        return Labels(np.fromiter(texts, object, len(texts))), from_, to
+        texts = _core.graph.encode_texts(text_buffers(first), text_buffers(second), threads)
+        names = texts.labels
+        return Labels(np.fromiter(names, object, len(names))), texts.sources, texts.targets
     distinct, codes = number_objects(_as_list(first) + _as_list(second))
     order = list(range(len(distinct)))
     with suppress(TypeError):

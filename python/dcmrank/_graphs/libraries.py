@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
+from dcmrank._graphs.building import require_room
 from dcmrank._graphs.directions import is_symmetric
 from dcmrank._graphs.export import UNDIRECTED_MARK
-from dcmrank._graphs.graph import Graph, graph_from_indices, require_room
+from dcmrank._graphs.graph import Graph, csr_of, graph_from_indices, labels_of
 from dcmrank._graphs.labels import Labels, label_array
 from dcmrank._graphs.values import Attributes, as_values, from_records
 
@@ -104,7 +105,7 @@ def from_scipy(matrix: Any, weighted: bool) -> Graph:
 def _described(graph: Graph, directed: bool, mark: object, attributes: Attributes) -> Graph:
     """An exported graph may have been edited since it got its mark."""
     directed = directed and not (mark is True and is_symmetric(graph))
-    return Graph(graph._csr, graph._labels, directed, attributes)
+    return Graph(csr_of(graph), labels_of(graph), directed, attributes)
 
 
 def _attribute(weight: Hashable) -> Hashable:
@@ -121,7 +122,7 @@ def _require_attribute(weight: Hashable, found: bool) -> None:
 
 
 def _flatten(parts: Iterable[Iterable[Any]]) -> Iterator[Any]:
-    # The generator is where Python notices Ctrl-C.
+    # A generator lets Python notice Ctrl-C between items.
     return chain.from_iterable(part for part in parts)
 
 

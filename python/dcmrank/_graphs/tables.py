@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
+from dcmrank._graphs.building import require_room
 from dcmrank._graphs.column_names import find_endpoints, find_weight
 from dcmrank._graphs.columns import EdgeColumns, Header, choose_columns
 from dcmrank._graphs.containers import is_instance
 from dcmrank._graphs.directions import Edges, build_graph
 from dcmrank._graphs.edge_types import EdgeTypes, as_arrow_text
 from dcmrank._graphs.edges import as_weights
-from dcmrank._graphs.graph import Graph, require_room
+from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.labels import Labels, encode_labels, label_array
 from dcmrank._graphs.relations import MANY_ROWS, has_relation_column
 from dcmrank._graphs.spellings import merge_spellings, warn_of_lookalikes
@@ -159,7 +160,8 @@ def labelled_matrix(table: Table, subject: str) -> tuple[Labels, Edges] | None:
         if not all(one.dtype.kind in "biuf" or not any(one) for one in entries):
             continue
         if not shared == len(rows) == len(names):
-            # Three columns named 0, 1 and 2 meet row numbers by chance.
+            # A table with the default column names 0, 1, 2 can match its row numbers by chance,
+            # without being a matrix.
             if len(names) <= 3 and all(map(str.isdigit, names)):
                 continue
             raise InputError(

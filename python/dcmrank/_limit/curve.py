@@ -7,7 +7,8 @@ import numpy as np
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._limit.tail import Tail
 
-# A point this close below an atom, relative to its size, is that atom with rounding.
+# A point this close below an atom, relative to its size, is taken to be that atom with rounding
+# error.
 _ROUNDING = 1e-12
 
 

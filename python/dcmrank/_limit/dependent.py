@@ -29,7 +29,7 @@ class DependentForm(ModelForm):
 
     @property
     def variance(self) -> float:
-        own, mean_x = self.personalization, self.mean_x
+        q_law, mean_x = self.personalization, self.mean_x
         if math.isinf(self.root_in_degree.variance) and mean_x:
             return math.inf
         if math.isinf(self.in_degree.variance) and mean_x:
@@ -38,9 +38,9 @@ class DependentForm(ModelForm):
                 "in-degrees have infinite variance and depend on the out-degrees"
             )
         # E[C^2 (Q + N E[X])^2] / E[zeta^2]
-        square = (own.variance + own.mean**2) * self._over_stubs(None, -2)
+        square = (q_law.variance + q_law.mean**2) * self._over_stubs(None, -2)
         if mean_x:
-            square += 2 * own.mean * mean_x * self._over_stubs(1, -2)
+            square += 2 * q_law.mean * mean_x * self._over_stubs(1, -2)
             square += mean_x**2 * self._over_stubs(2, -2)
         direct = self.damping.pieces.moment(2) * square - mean_x**2 if self.damping.bound else 0
         return self._variance_of_root(max(direct, 0.0) / (1 - self.contraction(2)))

@@ -13,8 +13,8 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats
 from dcmrank._limit.plain_pool import MeanField, suits_plain_pool
 from dcmrank._models.law import Law
-from dcmrank._models.model import Model
-from dcmrank._models.sequence import DegreeSequence
+from dcmrank._models.model import Model, parts_of
+from dcmrank._models.sequence import DegreeSequence, stub_weights_of
 
 Bias: TypeAlias = _core.limit.Bias
 
@@ -91,9 +91,11 @@ class ModelForm(Form):
     """That of a model, whose root may have laws of its own."""
 
     def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
-        self.in_degree, self.personalization = model._in_degree, model._personalization
+        parts = parts_of(model)
+        self.in_degree, self.personalization = parts.in_degree, parts.personalization
+        # `root_own` is the law of Q0 and `root_personalization` its mean. Pickles hold both names.
         self.root_in_degree, self.root_own = root_in_degree, root_personalization
-        self.damping = model._damping
+        self.damping = parts.damping
         self.root_offspring, self.root_personalization = root_in_degree.mean, self.root_own.mean
         exponents = (law.tail_exponent or 2 for law in (self.in_degree, self.personalization))
         self.moment_order = min(2, *exponents)
@@ -105,14 +107,15 @@ class ModelForm(Form):
     def _variance_of_root(self, variance_x: float) -> float:
         return self._variance_of_sum(self.root_in_degree, self.root_own, variance_x)
 
-    def _variance_of_sum(self, count: Law, own: Law, variance_x: float) -> float:
+    def _variance_of_sum(self, count: Law, q_law: Law, variance_x: float) -> float:
         return (
-            own.variance + _times(count.mean, variance_x) + _times(self.mean_x**2, count.variance)
+            q_law.variance + _times(count.mean, variance_x) + _times(self.mean_x**2, count.variance)
         )
 
     @property
     def _sizes(self) -> tuple[float, float, float]:
-        # Where they apply the exact means serve, since a long sum multiplies a table's error.
+        # Without signs these equal the exact means, which are preferred: a sum of many terms would
+        # multiply the small error of a tabulated moment.
         signed = self.damping.support[0] < 0
         size_c = self.moment_c(1) if signed else self.mean_c
         size_cn = self.contraction(1) if signed else self.mean_cn
@@ -120,10 +123,10 @@ class ModelForm(Form):
 
     def _other_samplers(self, bias: Bias) -> list[_core.model.Sampler]:
         """Of zeta, Q, N0 and Q0."""
-        zeta, own = self.damping.pieces, self.personalization.pieces
+        zeta, q_law = self.damping.pieces, self.personalization.pieces
         laws = (
             zeta if bias is Bias.none else zeta.biased(1),
-            own.biased(1) if bias is Bias.personalization else own,
+            q_law.biased(1) if bias is Bias.personalization else q_law,
             self.root_in_degree.pieces,
             self.root_own.pieces,
         )
@@ -135,7 +138,7 @@ class IndependentForm(ModelForm):
 
     def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
         super().__init__(model, root_in_degree, root_personalization)
-        out_degree = model._out_degree
+        out_degree = parts_of(model).out_degree
         # Without edges there is no outbound stub, and any C will do.
         pieces = out_degree.pieces
         self.biased_degree = pieces.size_biased() if out_degree.mean > 0 else pieces.shifted(1)
@@ -232,7 +235,8 @@ class JointForm(Form):
         _, size_cq, size_cn = self._sizes
         if not size_cq:
             return MeanField([], roots)
-        # Over the mean size of X. Of a node with weights, the larger stubs count for more.
+        # Each node's expected rank, in units of the mean of |X|. Where a node's stubs have weights,
+        # the heavier ones count for more.
         ranks = np.abs(sequence.personalization) / size_cq * (1 - size_cn) + sequence.in_degree
         first, second = self._over_stubs(1), self._over_stubs(2)
         held = second > 0
@@ -253,11 +257,11 @@ class JointForm(Form):
         """Each node's part of E[|C|^power]."""
         sequence = self.sequence
         shares = sequence.coefficients if signed else np.abs(sequence.coefficients)
-        if not sequence._stub_weights.size:
+        if not stub_weights_of(sequence).size:
             shares = np.where(sequence.out_degree > 0, shares, 0.0)
             return np.asarray(shares**power * sequence.out_degree / max(sequence.n_edges, 1))
         owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
-        passed = (shares[owners] * sequence._stub_weights) ** power
+        passed = (shares[owners] * stub_weights_of(sequence)) ** power
         return np.bincount(owners, passed, sequence.n_nodes) / sequence.n_edges
 
     def _make_native(self, bias: Bias) -> _core.limit.Branching:

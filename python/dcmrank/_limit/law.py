@@ -19,7 +19,7 @@ from dcmrank._limit.tail import Tail, find_tail
 from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._models.convert import degree_law, real_law
 from dcmrank._models.law import evaluate
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._models.sequence import as_sequence, undirected_graph_of
 
 if TYPE_CHECKING:
@@ -51,8 +51,11 @@ class LimitLaw:
     """The seed of those pools."""
     _lattice_only = False
 
-    def __init__(self, form: AnyForm, method: str, seed: int, threads: int | None) -> None:
+    def __init__(
+        self, form: AnyForm, method: str, seed: int, threads: int | None, lattice_only: bool = False
+    ) -> None:
         self._form, self.method, self.seed, self._threads = form, method, seed, threads
+        self._lattice_only = lattice_only
 
     @property
     def form(self) -> str:
@@ -278,7 +281,7 @@ def limit_law(
     >>> dr.limit_law([(0, 1), (1, 2), (2, 0), (2, 1)])
     <LimitLaw: joint form, mean 1, method='pool'>
     """
-    form = _form_of(source, root_in_degree, root_personalization)
+    form = form_of(source, root_in_degree, root_personalization)
     solvable = isinstance(form, IndependentForm) and all(
         law.support[0] >= 0 for law in (form.damping, form.personalization, form.root_own)
     )
@@ -289,21 +292,21 @@ def limit_law(
             "use method='pool'"
         )
     resolve_threads(threads)
-    law = LimitLaw(form, chosen, resolve_seed(seed), threads)
-    law._lattice_only = method == "lattice"
-    return law
+    return LimitLaw(form, chosen, resolve_seed(seed), threads, lattice_only=method == "lattice")
 
 
-def _form_of(source: Any, root_in_degree: Any, root_personalization: Any) -> AnyForm:
+def form_of(source: Any, root_in_degree: Any = None, root_personalization: Any = None) -> AnyForm:
+    """The recursion that the ranks of a model, a sequence or a graph follow in the limit."""
     if isinstance(source, Model):
-        count, own = source._in_degree, source._personalization
+        parts = parts_of(source)
+        count, q_law = parts.in_degree, parts.personalization
         if root_in_degree is not None:
             count = degree_law(root_in_degree, "root_in_degree")
         if root_personalization is not None:
-            own = real_law(root_personalization, "root_personalization")
-        if source._pairs is None:
-            return IndependentForm(source, count, own)
-        return DependentForm(source, source._pairs, count, own)
+            q_law = real_law(root_personalization, "root_personalization")
+        if parts.pairs is None:
+            return IndependentForm(source, count, q_law)
+        return DependentForm(source, parts.pairs, count, q_law)
     if root_in_degree is not None or root_personalization is not None:
         raise InputError(
             "only a Model can have a root law of its own; in degrees it is a uniform node"

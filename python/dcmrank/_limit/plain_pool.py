@@ -15,7 +15,8 @@ from dcmrank._base.checks import Floats
 POOL_SIZE = 1 << 18
 _NORMAL_PEAK = 0.4
 _TOLERATED_ERROR = 0.005
-# In units of the mean. A pool cuts down a value that is so large a share of its total.
+# In units of the mean. A value this large is a notable share of a pool's total, so rescaling the
+# pool to its mean would shrink it.
 _TOO_LARGE = POOL_SIZE / 256
 _TOP_OF_BULK = 4
 

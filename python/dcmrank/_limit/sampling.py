@@ -20,10 +20,12 @@ from dcmrank._runs.checkpoint import Arrays
 MAX_NODES = 5e10
 MOST_GENERATIONS = 10_000
 _NODES_PER_BATCH = 2e8
-# Scaling a pool to its mean would move the atoms, so the last generations are left as drawn.
+# A pool is rescaled to its exact mean after each generation. That would shift the law's atoms, so
+# the last few generations are not rescaled.
 _FREE_GENERATIONS = 2
 _FORGOTTEN = {"pool": 1e-4, "tree": 1e-3}
-# The early generations of a weighted pool are cheap, so it goes on until rounding hides its start.
+# The early generations of a weighted pool are cheap, so it runs until the effect of its starting
+# value is below rounding error.
 _FORGOTTEN_BY_WEIGHTED_POOL = 1e-13
 
 AnyForm = Form | UndirectedForm
@@ -54,7 +56,8 @@ class Sampling:
             start, rate = float(form.guess.mean()), form.rate
         else:
             start = form.mean_x / form.mean_c if abs(form.mean_c) > 1e-9 else 1.0
-            # With the mean right, an error shrinks in every norm that it has.
+            # The start has the exact mean, so the error contracts in the L^p norm for every p with
+            # a finite moment. Take the better rate of two such norms.
             order = 1 + 0.9 * (form.moment_order - 1)
             rate = min(form.contraction(1), form.contraction(order) ** (1 / order))
         generations = _generations_to_forget(_FORGOTTEN[method], rate)
@@ -78,7 +81,8 @@ class Sampling:
         require_memory(9 * size, f"a sample of {size:,} ranks", "draw fewer")
         if self.generations == 0:
             return np.full(size, self.start)
-        # More draws than that from one pool would repeat its largest values.
+        # Each batch builds its own pool. More draws than this from one pool would repeat its
+        # largest values.
         per_batch = self.pool_size * (2 if self.method == "pool" and not self.is_plain_pool else 1)
         if self.method == "tree":
             nodes = tree_size(self.form, self.generations)

@@ -18,8 +18,9 @@ Solution = tuple[Curve, float]
 
 _DRAWS = 1 << 20
 _POOLS = 8
-# Student's t with 7 degrees of freedom exceeds this once in 200 times, and the largest of many
-# standard errors is itself above the true one.
+# The error that is reported, in standard errors among the 8 pools. Student's t with 7 degrees of
+# freedom exceeds 4 once in 200 times. Taking the largest standard error over all points makes it
+# more cautious still.
 _STANDARD_ERRORS = 4
 _DRAWS_PER_POINT = 64
 # Pools are about this accurate, so only a lattice that is worse gains from them.

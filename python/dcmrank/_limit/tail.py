@@ -13,7 +13,7 @@ from dcmrank._limit.forms import Form, IndependentForm, ModelForm
 from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._models.law import Law, evaluate
 
-# Where a law is taken to have reached its power tail.
+# A law's survival function is evaluated this far out, where it is taken to be an exact power.
 _FAR = 1e12
 _STRETCH = 1e6
 

@@ -17,10 +17,11 @@ from dcmrank._graphs.graph import Graph
 from dcmrank._models.sequence import DegreeSequence, weight_out
 
 _BYTES_PER_STUB = 100
-# As in the random graphs that keep weights.
+# Edges are classed by weight in the same way as in _generate/keeping/weights.py.
 _MOST_EXACT_WEIGHTS = 64
 _CLASSES_PER_DOUBLING = 4
-# A pool has settled when what is left of its change is this share of its first one.
+# A pool has converged when its estimated remaining change is this share of the change in its first
+# generation.
 _SETTLED = 1e-3
 _DRAWS_FOR_MOMENTS = 1 << 20
 _POOL_FOR_MOMENTS = 1 << 19
@@ -37,7 +38,8 @@ class UndirectedForm:
             "use a larger machine",
         )
         n_nodes = sequence.n_nodes
-        # Edges come by target. As each is there in both directions, those are its owner's stubs.
+        # Edges are sorted by target, and each is held in both directions. So the edges into a node
+        # can serve as that node's stubs.
         neighbours, owners = graph.edges()
         is_stub, weights = neighbours != owners, np.ones(graph.n_edges)
         if graph.weights is not None:

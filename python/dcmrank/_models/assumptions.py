@@ -10,8 +10,8 @@ import numpy as np
 from dcmrank._base.checks import as_number
 from dcmrank._base.errors import InputError
 from dcmrank._models.closeness import distances, expected_misfit
-from dcmrank._models.model import Model
-from dcmrank._models.sequence import DegreeSequence, as_sequence, weight_out
+from dcmrank._models.model import Model, parts_of
+from dcmrank._models.sequence import DegreeSequence, as_sequence, drawn_by, weight_out
 
 # The share by which assuming independence may change the mean rank before we flag it.
 _TOLERATED_DEPENDENCE = 0.1
@@ -123,7 +123,7 @@ class Assumptions:
         return numbers | {"independent": self.independent, "flags": self.flags}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # One that was stored before the joint distances existed has none.
+        # Pickles of the first release have no `d1`.
         vars(self).update({"d1": {}} | state)
 
     def __repr__(self) -> str:
@@ -171,27 +171,28 @@ def check_assumptions(source: Any) -> Assumptions:
     if isinstance(source, Model):
         return _of_model(source)
     sequence = as_sequence(source)
-    if (model := sequence._model) is None:
+    if not isinstance(model := drawn_by(sequence), Model):
         return _of_sequence(sequence, kappa=1.0)
     limits = _of_model(model)
     found = _of_sequence(sequence, limits.kappa)
     events = _events(found, limits, model, sequence.n_nodes)
-    margins, joint = distances(sequence, model)
-    misfit = expected_misfit(sequence, model)
+    margins, joint = distances(sequence, parts_of(model))
+    misfit = expected_misfit(sequence, parts_of(model))
     return replace(found, events=events, distances=margins, d1=joint, expected_ks=misfit)
 
 
 def _of_model(model: Model) -> Assumptions:
-    degree, mean = model._out_degree, model.mean_degree
+    parts = parts_of(model)
+    degree, mean = parts.out_degree, model.mean_degree
     kappa = min(max(((degree.tail_exponent or 2) - 2) / 2, 0.0), 1.0)
     nu3 = degree.variance + mean**2
     nu4 = degree.pieces.moment(2 + kappa) if math.isfinite(nu3) else math.inf
-    nu5 = model._damping.pieces.moment(1) * float(degree.sf(np.zeros(1))[0])
-    bound = model._personalization.pieces.moment(1) + 1
-    mu, rho, rho_joint = model._mean_offspring, nu5, nu5
-    if model._pairs is not None and nu5:
+    nu5 = parts.damping.pieces.moment(1) * float(degree.sf(np.zeros(1))[0])
+    bound = parts.personalization.pieces.moment(1) + 1
+    mu, rho, rho_joint = parts.mean_offspring, nu5, nu5
+    if parts.pairs is not None and nu5:
         rho = nu5 * mu / mean
-        rho_joint = model._damping.pieces.moment(1) * model._pairs.moment(1, 0) / mean
+        rho_joint = parts.damping.pieces.moment(1) * parts.pairs.moment(1, 0) / mean
     return Assumptions(
         nu1=mean,
         nu2=mean * mu,
@@ -204,14 +205,14 @@ def _of_model(model: Model) -> Assumptions:
         rho=rho,
         rho_joint=rho_joint,
         H=bound,
-        max_cd=model._damping.bound,
+        max_cd=parts.damping.bound,
         dependence=abs((1 - rho_joint) / (1 - rho) - 1) if rho < 1 else math.inf,
     )
 
 
 def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
     count, degree = sequence.in_degree.astype(float), sequence.out_degree.astype(float)
-    own = np.abs(sequence.personalization)
+    size_q = np.abs(sequence.personalization)
     passed = np.abs(sequence.coefficients) * weight_out(sequence)
     terms = (
         degree,
@@ -220,16 +221,14 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
         degree ** (2 + kappa),
         passed,
         passed * count,
-        passed * own,
-        degree * own,
+        passed * size_q,
+        degree * size_q,
     )
-    nu1, nu2, nu3, nu4, nu5, with_count, with_own, own_by_stub = (
-        float(term.mean()) for term in terms
-    )
+    nu1, nu2, nu3, nu4, nu5, with_count, with_q, q_by_stub = (float(term.mean()) for term in terms)
     stubs = nu1 or 1.0
     rho, rho_joint = nu5 * nu2 / stubs**2, with_count / stubs
-    joint = with_own / (1 - rho_joint)
-    apart = nu5 * own_by_stub / stubs / (1 - rho) if rho < 1 else math.inf
+    joint = with_q / (1 - rho_joint)
+    apart = nu5 * q_by_stub / stubs / (1 - rho) if rho < 1 else math.inf
     dependence = abs(apart / joint - 1) if joint else 0.0
     return Assumptions(
         nu1=nu1,
@@ -242,7 +241,7 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
         lambda_=nu3 / stubs,
         rho=rho,
         rho_joint=rho_joint,
-        H=float(own.mean()),
+        H=float(size_q.mean()),
         max_cd=float(passed.max()),
         dependence=dependence,
         directed=sequence.directed,
@@ -251,7 +250,7 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
 
 def _events(found: Assumptions, limits: Assumptions, model: Model, n_nodes: int) -> dict[str, bool]:
     """With gamma at half of what Proposition 7.2 allows."""
-    beta = model._out_degree.tail_exponent or 2
+    beta = parts_of(model).out_degree.tail_exponent or 2
     from_sums = (model.kappa0 - model.delta0) ** 2 / (1 - model.delta0)
     gamma = max(min(from_sums, 1 - (2 + limits.kappa) / beta), 0) / 2
     held = [

@@ -13,7 +13,7 @@ from dcmrank._base.words import shown
 from dcmrank._models.law import Law
 from dcmrank._models.scipy_law import scipy_law
 from dcmrank._models.table_law import constant_law, table_law
-from dcmrank._models.zeta_poisson import ZetaPoisson
+from dcmrank._models.zeta_poisson import ZetaPoisson, law_of
 
 
 def degree_law(given: Any, role: str, exponent: float | None = None) -> Law:
@@ -71,7 +71,7 @@ def _recognize(given: Any, role: str, exponent: float | None) -> Law:
     if isinstance(given, Law):
         return given
     if isinstance(given, ZetaPoisson):
-        return given._law
+        return law_of(given)
     if _is_scipy(given):
         return scipy_law(given, role, exponent)
     if isinstance(given, Mapping) or _is_list(given, role):

@@ -13,7 +13,8 @@ from dcmrank._models.pair_law import Bands, PairLaw
 from dcmrank._models.pieces import Pieces
 
 _BAND_WIDTH = 0.03
-# Beyond these scores no run draws a value, and no law holds a share of its mean that counts.
+# The range of standard normal scores that is tabulated. Outside it the probability is too small to
+# be drawn, or to matter to the mean of any law.
 _LOWEST_SCORE, _HIGHEST_SCORE = -8.0, 11.0
 _VALUES_KEPT_APART = 256
 _QUADRATURE_STEP = 0.01
@@ -28,13 +29,15 @@ def gaussian_copula(in_degree: Pieces, out_degree: Pieces, correlation: float) -
     inward, outward = _bands(in_degree), _bands(out_degree)
     rows, columns = _scores(inward.masses), _scores(outward.masses)
     steps = np.arange(_LOWEST_SCORE, _HIGHEST_SCORE, _QUADRATURE_STEP)
-    # Near a correlation of 1, the chance of a column jumps where the first score reaches its edge.
+    # With a correlation near 1 or -1, the conditional chance of a column is almost a step function
+    # of the first score. Cut the quadrature at those steps.
     jumps = columns / correlation if abs(correlation) > 0.99 else np.zeros(0)
     cuts = np.unique(np.concatenate([rows, steps, jumps]))
     spread = math.sqrt(1 - correlation**2)
     given = _normal_masses((columns - correlation * _middles(cuts)[:, None]) / spread)
     cells = np.add.reduceat(given * _normal_masses(cuts)[:, None], np.searchsorted(cuts, rows[:-1]))
-    # Sinkhorn's scaling removes what the quadrature left in the margins.
+    # The quadrature leaves a small error in the row and column sums. Rescaling them in turn
+    # (Sinkhorn's iteration) removes it.
     tiny = np.finfo(float).tiny
     for _ in range(_BALANCING_ROUNDS):
         cells *= outward.masses / np.maximum(cells.sum(axis=0), tiny)

@@ -18,7 +18,8 @@ Points = tuple[Floats, Floats]
 
 _GRID_NODES = 1024
 _ROUNDING = 1e-12
-# The solver's tolerances are absolute, so masses are counted in this unit.
+# The tolerances of SciPy's linprog are absolute, so masses are scaled up by this unit to stay well
+# above them.
 _UNIT_OF_MASS = 1e-6
 
 
@@ -34,7 +35,8 @@ class Axis:
         """What it costs to bring the limit into that span, which every transport must do."""
         self.nodes = _distinct(np.concatenate([sample, inside]))
         if len(self.nodes) > most_nodes:
-            # Even in probability for the bulk, and ever rarer for a heavy tail.
+            # Put nodes at evenly spaced quantiles for the bulk, and at geometrically spaced ones
+            # for a heavy tail.
             rare = np.geomspace(2 / most_nodes, 1 / len(sample), most_nodes // 3)
             levels = np.append(np.linspace(0, 1, most_nodes - len(rare)), 1 - rare)
             self.nodes = _distinct(np.quantile(sample, levels, method="lower"))
@@ -85,7 +87,8 @@ def _cheapest_flow(axes: list[Axis], surplus: Floats) -> float:
     )
     nodes = sparse.identity(grid.size, format="csc")
     upward = nodes[:, lower] - nodes[:, upper]
-    # The first node's balance follows from the others.
+    # Flow is conserved at every node. One of these equations follows from the others, so the first
+    # is dropped.
     balances = sparse.hstack([upward, -upward], format="csr")[1:]
     unit = float(np.median(lengths))
     flow = linprog(np.tile(lengths / unit, 2), A_eq=balances, b_eq=surplus[1:] / _UNIT_OF_MASS)

@@ -11,11 +11,11 @@ from dcmrank._base.errors import InputError, LimitError, warn
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._models.convert import degree_law, real_law, stated_exponents
-from dcmrank._models.copula import gaussian_copula, has_finite_product
-from dcmrank._models.law import Law, spelled
+from dcmrank._models.law import Law
 from dcmrank._models.pair_law import PairLaw
 from dcmrank._models.pair_table import pair_table
-from dcmrank._models.sequence import DegreeSequence
+from dcmrank._models.parts import ModelParts
+from dcmrank._models.sequence import DegreeSequence, drawn_sequence
 
 _MEAN_TOLERANCE = 1e-6
 _BYTES_PER_NODE = 33
@@ -200,65 +200,34 @@ class Model:
         if n_nodes > _core.graph.MAX_NODES:
             raise LimitError(f"{work} is over the limit of {_core.graph.MAX_NODES:,}; {instead}")
         seed = resolve_seed(seed)
-        arrays = self._native.sample(n_nodes, stream_key(seed, "model"), resolve_threads(threads))
-        return DegreeSequence._drawn(arrays, self, seed)
+        key, threads = stream_key(seed, "model"), resolve_threads(threads)
+        return drawn_sequence(self._parts.native.sample(n_nodes, key, threads), self, seed)
 
     def __repr__(self) -> str:
-        parts = self._laws | self._dependence()
+        parts = self._parts.laws | self._parts.dependence()
         return f"Model({', '.join(f'{name}={part}' for name, part in parts.items())})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_native", "_pairs")}
-
-    @property
-    def _laws(self) -> dict[str, Law]:
-        return {
-            "in_degree": self._in_degree,
-            "out_degree": self._out_degree,
-            "damping": self._damping,
-            "personalization": self._personalization,
-        }
+        return {key: value for key, value in vars(self).items() if key != "_parts"}
 
     @cached_property
-    def _pairs(self) -> PairLaw | None:
-        """The joint law of the degrees, or None where they are independent."""
-        laws = self._in_degree, self._out_degree
-        if any(law.support[0] == law.support[1] for law in laws):
-            return None
-        if self._correlation:
-            return gaussian_copula(laws[0].pieces, laws[1].pieces, self._correlation)
-        return self._table
+    def _parts(self) -> ModelParts:
+        return ModelParts(
+            in_degree=self._in_degree,
+            out_degree=self._out_degree,
+            damping=self._damping,
+            personalization=self._personalization,
+            correlation=self._correlation,
+            table=self._table,
+            stated_exponents=self._stated,
+            kappa0=self._kappa0,
+            delta0=self._delta0,
+        )
 
-    @property
-    def _mean_offspring(self) -> float:
-        """The paper's mu: E[N D] / E[D]."""
-        if self._pairs is None:
-            return self.mean_degree
-        alpha, beta = (law.tail_exponent or math.inf for law in (self._in_degree, self._out_degree))
-        finite = has_finite_product(alpha, beta, self._correlation)
-        return self._pairs.moment(1, 1) / self.mean_degree if finite else math.inf
 
-    def _dependence(self) -> dict[str, Any]:
-        if self._table is not None:
-            return {"pairs": f"table of {len(self._table.masses):,} pairs #{self._table.digest()}"}
-        return {"correlation": self._correlation} if self._correlation else {}
-
-    @cached_property
-    def _native(self) -> _core.model.Model:
-        n, d, zeta, q = (law.pieces.sampler() for law in self._laws.values())
-        degrees = None if self._pairs is None else self._pairs.sampler()
-        return _core.model.Model(n, d, zeta, q, 1 - self._kappa0 + self._delta0, degrees)
-
-    def _describe(self) -> dict[str, Any]:
-        """Identifies the model in summaries and checkpoints: numbers, and names of laws."""
-        described: dict[str, Any] = {
-            role: law.mean if law.support[0] == law.support[1] else law.name
-            for role, law in self._laws.items()
-        }
-        described |= {"mean_degree": self.mean_degree, "delta0": self._delta0}
-        if self._stated:
-            described["tail_exponents"] = {role: spelled(x) for role, x in self._stated.items()}
-        return described | self._dependence()
+def parts_of(model: Model) -> ModelParts:
+    """The internal interface of a model."""
+    return model._parts  # noqa: SLF001
 
 
 def _require_equal_means(in_degree: Law, out_degree: Law) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from dcmrank._base.checks import Floats, as_array, as_floats, as_integers
 from dcmrank._base.errors import InputError, warn
 from dcmrank._models.pair_law import Bands, PairLaw
-from dcmrank._models.sequence import as_sequence
+from dcmrank._models.sequence import as_sequence, stub_weights_of
 from dcmrank._models.table_law import TableLaw
 
 
@@ -54,6 +54,6 @@ def _degrees_of_network(network: Any) -> Any:
     sequence = as_sequence(network)
     if not sequence.directed:
         warn("a Model draws directed graphs, so each undirected edge counts as two directed ones")
-    if sequence._stub_weights.size:
+    if stub_weights_of(sequence).size:
         warn("a Model has no weights, so only the degrees of this network are used")
     return np.column_stack([sequence.in_degree, sequence.out_degree])

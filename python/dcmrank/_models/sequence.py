@@ -1,6 +1,6 @@
 """The extended bi-degree sequence: all that the configuration model keeps of a graph."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +14,6 @@ from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import contraction
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._ranking.vectors import as_damping
-
-if TYPE_CHECKING:
-    from dcmrank._models.model import Model
 
 _MAX_STUBS = 2**53
 _Attributes = tuple[Integers, Integers, Floats, Floats]
@@ -55,7 +52,10 @@ class DegreeSequence:
     personalization: Floats
     seed: int | None = None
     """The seed with which a model drew this sequence, if one did."""
-    _model: "Model | None" = None
+    _n_edges: int
+    _labels: Labels
+    _stub_weights: Floats
+    _model: object = None
     _undirected_graph: Graph | None = None
 
     def __init__(
@@ -75,11 +75,11 @@ class DegreeSequence:
             shares = _coefficients(outward.astype(float), zeta)
         else:
             shares = per_node(coefficients, "coefficients", n_nodes).copy()
-        own = 1 - zeta.mean() if personalization is None else personalization
-        attributes = inward, outward, shares, per_node(own, "personalization", n_nodes).copy()
+        q = 1 - zeta.mean() if personalization is None else personalization
+        attributes = inward, outward, shares, per_node(q, "personalization", n_nodes).copy()
         as_rank(np.abs(attributes[3]).max(), "personalization")
         contraction(shares, outward)
-        self._hold(attributes, Labels(n_nodes))
+        self.__setstate__(_state(attributes, Labels(n_nodes)))
 
     @staticmethod
     def from_graph(
@@ -158,45 +158,60 @@ class DegreeSequence:
         for name, value in state.items():
             vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
 
-    @staticmethod
-    def _drawn(attributes: _Attributes, model: "Model", seed: int) -> "DegreeSequence":
-        """Takes over what the IID algorithm made, which needs no checks."""
-        sequence = object.__new__(DegreeSequence)
-        sequence._hold(attributes, Labels(len(attributes[0])))
-        vars(sequence).update(_model=model, seed=seed)
-        return sequence
 
-    def _hold(self, attributes: _Attributes, labels: Labels) -> None:
-        names = "in_degree", "out_degree", "coefficients", "personalization"
-        self.__setstate__(dict(zip(names, attributes, strict=True)))
-        self._n_edges = int(self.in_degree.sum())
-        self._stub_weights = frozen(np.zeros(0))
-        self._labels = labels
+# The internal interface. These are functions, so that the class itself gains no public name.
 
 
 def sequence_of(problem: RankProblem) -> DegreeSequence:
     """The degrees of a problem's graph, with its C and Q and the weight of each outbound stub."""
-    graph, sequence = problem.graph, object.__new__(DegreeSequence)
+    graph = problem.graph
     shares = _coefficients(problem.matrix.strengths, problem.damping)
     attributes = graph.in_degree.copy(), graph.out_degree.copy(), shares, problem.personalization
-    sequence._hold(attributes, graph._labels)
-    sequence._stub_weights = frozen(_core.model.stub_weights(problem.matrix.csr))
-    if not graph.directed:
-        sequence._undirected_graph = graph
-    return sequence
+    return _unchecked(
+        attributes,
+        problem.labels,
+        _stub_weights=frozen(_core.model.stub_weights(problem.matrix.csr)),
+        _undirected_graph=None if graph.directed else graph,
+    )
+
+
+def drawn_sequence(drawn: _core.model.DrawnSequence, model: object, seed: int) -> DegreeSequence:
+    """Takes over the arrays that the IID algorithm drew for a model."""
+    attributes = drawn.in_degree, drawn.out_degree, drawn.coefficients, drawn.personalization
+    return _unchecked(attributes, Labels(len(drawn.in_degree)), _model=model, seed=seed)
+
+
+def drawn_by(sequence: DegreeSequence) -> object:
+    """The `Model` that drew it, or None. This module lies below that class, and cannot name it."""
+    return sequence._model  # noqa: SLF001
+
+
+def stub_weights_of(sequence: DegreeSequence) -> Floats:
+    """The weight of each outbound stub, node after node; empty without weights."""
+    return sequence._stub_weights  # noqa: SLF001
+
+
+def graph_on(sequence: DegreeSequence, csr: _core.graph.Graph) -> Graph:
+    """A directed graph of these edges, on the labels of the sequence."""
+    return Graph(csr, sequence._labels)  # noqa: SLF001
+
+
+def relabel(sequence: DegreeSequence, labels: Labels) -> None:
+    """Names the nodes of a sequence that was just made."""
+    sequence._labels = labels  # noqa: SLF001
 
 
 def undirected_graph_of(sequence: DegreeSequence) -> Graph | None:
     """The undirected graph that the degrees came from, for its loops and weights; else None."""
-    return sequence._undirected_graph
+    return sequence._undirected_graph  # noqa: SLF001
 
 
 def weight_out(sequence: DegreeSequence) -> Floats:
     """The total weight of each node's outbound stubs, which C turns into the share passed on."""
-    if not sequence._stub_weights.size:
+    if not (weights := stub_weights_of(sequence)).size:
         return sequence.out_degree.astype(float)
     owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
-    return np.bincount(owners, sequence._stub_weights, sequence.n_nodes).astype(float)
+    return np.bincount(owners, weights, sequence.n_nodes).astype(float)
 
 
 def as_sequence(given: Any) -> DegreeSequence:
@@ -206,6 +221,22 @@ def as_sequence(given: Any) -> DegreeSequence:
     if hasattr(given, "mean_degree"):
         raise InputError("a Model has no degrees yet; draw them with model.sample(n_nodes)")
     return DegreeSequence.from_graph(given)
+
+
+def _unchecked(attributes: _Attributes, labels: Labels, **others: object) -> DegreeSequence:
+    """A sequence of arrays that are known to be right."""
+    sequence = object.__new__(DegreeSequence)
+    sequence.__setstate__(_state(attributes, labels) | others)
+    return sequence
+
+
+def _state(attributes: _Attributes, labels: Labels) -> dict[str, object]:
+    names = "in_degree", "out_degree", "coefficients", "personalization"
+    return dict(zip(names, attributes, strict=True)) | {
+        "_n_edges": int(attributes[0].sum()),
+        "_stub_weights": np.zeros(0),
+        "_labels": labels,
+    }
 
 
 def _coefficients(strengths: Floats, damping: Floats) -> Floats:

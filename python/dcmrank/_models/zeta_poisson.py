@@ -113,7 +113,8 @@ class ZetaPoisson:
         counts, masses = _poisson_window(self._rate)
         length = HEAD + len(counts)
         head = np.convolve(np.arange(1.0, length + 1) ** power / total, masses)[:length]
-        # Far from the window the zeta masses vary so slowly that a few Poisson points will do.
+        # Far out, the zeta masses hardly vary across the Poisson law's range, so the convolution
+        # needs only every `stride`-th Poisson value.
         stride = max(1, int(math.sqrt(self._rate) / 2))
         kept = (counts % stride == 0) & (masses > 1e-18)
         points, shares = counts[kept], masses[kept] / masses[kept].sum()
@@ -130,6 +131,11 @@ class ZetaPoisson:
             variance=variance,
             tail_exponent=self._exponent,
         )
+
+
+def law_of(distribution: ZetaPoisson) -> CountLaw:
+    """The same law, in the form that models work with."""
+    return distribution._law  # noqa: SLF001
 
 
 def _poisson_window(rate: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from dcmrank._models.sequence import DegreeSequence
 from dcmrank._ranking.pagerank import pagerank as _pagerank
 
 _TOLERANCE = 1e-10
-# Over 1 - alpha, this is within reach in every dangling mode.
+# This, divided by 1 - alpha, is a tolerance that double precision can prove in every dangling mode.
 _ROUNDING = 3e-14
 
 
@@ -117,7 +117,7 @@ def directed_configuration_model(
         sequence = DegreeSequence(
             *(degrees + [0] * (n_nodes - len(degrees)) for degrees in (inward, outward))
         )
-        own_seed = nx.utils.create_py_random_state(seed).randrange(2**53)
-        drawn = listed_edges(configuration_graph(sequence, seed=own_seed))
+        drawn_seed = nx.utils.create_py_random_state(seed).randrange(2**53)
+        drawn = listed_edges(configuration_graph(sequence, seed=drawn_seed))
         result.add_edges_from(zip(drawn.sources.tolist(), drawn.targets.tolist(), strict=True))
     return result

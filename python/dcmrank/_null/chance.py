@@ -10,7 +10,7 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats
 from dcmrank._base.seeds import stream_key
 from dcmrank._generate.random_graphs import Comparison
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 from dcmrank._null.resampling import REPLICATE_TOLERANCE
 from dcmrank._statistics.distances import ks_distance
 
@@ -40,7 +40,7 @@ def fit_of(comparison: Comparison, expected: Floats, seed: int) -> Fit:
     ranks, shared = [], []
     for graph in chance_graphs(comparison, seed):
         ranks.append(problem.on(graph).ranks)
-        shared.append(_core.generate.count_shared_edges(problem.graph._csr, graph._csr))
+        shared.append(_core.generate.count_shared_edges(csr_of(problem.graph), csr_of(graph)))
     by_chance = [share for one in ranks if not math.isnan(share := explained_share(one, expected))]
     n_edges = problem.graph.n_edges
     return Fit(

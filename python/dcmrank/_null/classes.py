@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._generate.random_graphs import Comparison, RandomGraphs
-from dcmrank._models.sequence import DegreeSequence
+from dcmrank._models.sequence import DegreeSequence, stub_weights_of
 from dcmrank._null.resampling import REPLICATE_TOLERANCE, TIE
 
 
@@ -58,7 +58,8 @@ class NodeClasses:
 
     def observed_counts(self, observed: Floats) -> tuple[Integers, Integers]:
         """The same among the observed ranks of its class, its own included."""
-        # Complex numbers sort by their real part first.
+        # NumPy sorts complex numbers by real part and then by imaginary part, so class + i * rank
+        # is a key for searching within a class.
         classes = np.repeat(np.arange(len(self)), self.sizes)
         keys = classes + 1j * observed[self.nodes]
         high = self.starts[classes + 1] - np.searchsorted(keys, classes + 1j * self.lower)
@@ -98,9 +99,9 @@ def movable_in_degree(graphs: RandomGraphs) -> Integers:
 
 def _weight_profiles(sequence: DegreeSequence) -> NDArray[np.uint64]:
     """A number for each node that is the same where the shares on the outbound stubs are."""
-    if not sequence._stub_weights.size:
+    if not stub_weights_of(sequence).size:
         return np.zeros(sequence.n_nodes, np.uint64)
-    shares = np.repeat(sequence.coefficients, sequence.out_degree) * sequence._stub_weights
+    shares = np.repeat(sequence.coefficients, sequence.out_degree) * stub_weights_of(sequence)
     bits = shares.view(np.uint64)
     for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
         bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(multiplier)

@@ -13,13 +13,13 @@ def counted_p_values(tally: Tally, counts: Integers, observed: Floats) -> PValue
     classes = tally.classes
     if tally.tree_pool is None:
         # The observed graph is one more replicate, and that makes the test exact.
-        own = np.array(classes.observed_counts(observed))
+        in_network = np.array(classes.observed_counts(observed))
         draws = classes.by_node(classes.sizes) * (tally.count + 1.0)
     else:
-        own = np.ones_like(counts)
+        in_network = np.ones_like(counts)
         per_replicate = classes.by_node(np.minimum(classes.sizes, TREE_DRAWS_PER_CLASS))
         draws = per_replicate * float(tally.count) + 1
-    return PValues((counts + own) / draws, np.zeros(counts.shape, np.int8), [])
+    return PValues((counts + in_network) / draws, np.zeros(counts.shape, np.int8), [])
 
 
 def null_ranges(tally: Tally, state: Arrays) -> list[Floats]:

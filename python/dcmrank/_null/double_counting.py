@@ -9,9 +9,10 @@ import numpy as np
 from dcmrank._base.checks import Floats
 from dcmrank._base.words import shown
 from dcmrank._generate.random_graphs import Comparison
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 
-# A node that a pairing gives this many loops, on average, has its ties widened.
+# If a random pairing gives a node this many loops on average, a wider range of null ranks counts as
+# tied with its observed rank.
 _MANY_LOOPS = 3
 _GIANT_HUB = 0.05  # of all edges
 
@@ -25,7 +26,7 @@ def tie_margins(comparison: Comparison) -> Floats:
     sorting, margins = graphs.sorting, np.zeros(graphs.sequence.n_nodes)
     if sorting is None or graphs.classes is None or graphs.original is None:
         return margins
-    sources = graphs.original._csr.sources
+    sources = csr_of(graphs.original).sources
     loops = np.bincount(sources, graphs.classes.loop_chances(), len(margins))
     hubs = np.flatnonzero((loops >= _MANY_LOOPS) & (problem.ranks > 0))
     damping = np.broadcast_to(problem.damping, margins.shape)[hubs]

@@ -17,7 +17,7 @@ from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._base.words import counted
 from dcmrank._generate.kinds import Kind, as_kind
 from dcmrank._generate.null import Null, as_null
-from dcmrank._generate.random_graphs import compare, doubt_about_direction
+from dcmrank._generate.random_graphs import compare, direction_notices
 from dcmrank._graphs.attributes import as_categories, node_values
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.labels import Labels, label_array
@@ -150,7 +150,7 @@ def group_test(
     graph, null = as_graph(graph), as_null(null)
     count, chosen = as_count(replicates, "replicates", minimum=1), as_kind(kind, rounds)
     problem = RankProblem(graph, damping, personalization, threads)
-    for notice in doubt_about_direction(graph, null):
+    for notice in direction_notices(graph, null):
         warn(notice)
     with tracking(progress, "Ranking random graphs") as report:
         runner = Runner(threads, executor, checkpoint, report)

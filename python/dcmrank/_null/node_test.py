@@ -12,9 +12,9 @@ from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.seeds import Seed
 from dcmrank._generate.kinds import KINDS, MULTIGRAPH, Kind, as_kind
 from dcmrank._generate.null import Null, as_null, rules_of
-from dcmrank._generate.random_graphs import compare, doubt_about_direction
+from dcmrank._generate.random_graphs import compare, direction_notices
 from dcmrank._graphs.convert import as_graph
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, labels_of
 from dcmrank._null import cautions
 from dcmrank._null.chance import fit_of
 from dcmrank._null.classes import exchangeable_nodes, movable_in_degree
@@ -107,7 +107,7 @@ def null_test(
     graph, null = as_graph(graph), as_null(null)
     settings = Settings.checked(replicates, kind, rounds, p_values, resume_seed(seed, checkpoint))
     problem = tested_problem(graph, damping, personalization, threads)
-    for notice in doubt_about_direction(graph, null):
+    for notice in direction_notices(graph, null):
         warn(notice)
     with tracking(progress, "Ranking random graphs") as report:
         return run_null_test(problem, null, settings, Runner(threads, executor, checkpoint, report))
@@ -143,8 +143,9 @@ def tested_problem(
 ) -> RankProblem:
     """The rank problem of a null test."""
     if personalization is not None:
-        # The problem scales it to sum 1 once more. Stored checkpoints hold a digest of those bits.
-        personalization = as_distribution(personalization, graph._labels, "personalization")
+        # RankProblem normalizes it again, which can change the last bit. Stored checkpoints hold a
+        # digest of the twice-normalized values, so both steps must stay.
+        personalization = as_distribution(personalization, labels_of(graph), "personalization")
     return RankProblem(graph, damping, personalization, threads)
 
 
@@ -199,7 +200,7 @@ def run_null_test(problem: RankProblem, null: Null, settings: Settings, runner: 
         replicates=tally.count,
         seed=seed,
         notices=(*notices, *remarks),
-        _labels=problem.graph._labels,
+        _labels=problem.labels,
         null=null,
         p_values="sharp" if settings.sharp else "counted",
         _methods=methods,
@@ -224,7 +225,8 @@ def _feasible(settings: Settings, graph: Graph, null: Null) -> tuple[Settings, l
     if settings.by_tree and not graph.directed:
         settings = replace(settings, by_tree=False)
         notices.append("kind='tree' is for directed graphs, so undirected multigraphs were ranked")
-    # Sharp p-values are the tree's in any case, and need graphs to check it against.
+    # Sharp p-values already use the tree's approximation, and are calibrated against ranked graphs.
+    # So they override kind="tree".
     return replace(settings, by_tree=settings.by_tree and not settings.sharp), notices
 
 

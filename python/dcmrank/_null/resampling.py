@@ -6,11 +6,12 @@ import numpy as np
 
 from dcmrank._base.checks import Floats
 from dcmrank._generate.random_graphs import RandomGraphs
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 from dcmrank._runs.checkpoint import digest
 
 REPLICATE_TOLERANCE = 1e-7
-# Ranks this close are one value that two solves reached: a hundred times their tolerance.
+# Two ranks within this relative distance count as equal, since they may differ only by the error of
+# their solves.
 TIE = 100 * REPLICATE_TOLERANCE
 _WORK_PER_BATCH = 1 << 24
 
@@ -30,7 +31,7 @@ class Resampling:
 
     def identity(self, study: str, network: Graph, replicates: int, seed: int) -> dict[str, object]:
         """The parameters that tie a checkpoint to its run."""
-        csr, graphs, sorting = network._csr, self.graphs, self.graphs.sorting
+        csr, graphs, sorting = csr_of(network), self.graphs, self.graphs.sorting
         identity: dict[str, object] = {
             "study": study,
             "graph": digest(csr.offsets, csr.sources, csr.weights),

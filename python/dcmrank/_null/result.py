@@ -96,11 +96,11 @@ class NullTest:
         """The (label, ratio) of the most over-ranked nodes, among those that are significant at
         q = 0.05 or unresolved.
         """
-        return self._named(self._outliers(as_count(count, "count"), high=True))
+        return self._named(standing_out(self, as_count(count, "count"), high=True))
 
     def underranked(self, count: int = 10) -> list[tuple[Any, float]]:
         """The same for the lowest ratios."""
-        return self._named(self._outliers(as_count(count, "count"), high=False))
+        return self._named(standing_out(self, as_count(count, "count"), high=False))
 
     def to_table(self) -> "pa.Table":
         """An Arrow table with the label and every array, in node order."""
@@ -133,12 +133,14 @@ class NullTest:
         codes = np.zeros(len(self.observed), int) if self._methods is None else self._methods[side]
         return np.asarray(METHODS[codes])
 
-    def _outliers(self, count: int, high: bool) -> Integers:
-        side = self.p_high < self.p_low if high else self.p_low < self.p_high
-        nodes = np.flatnonzero(
-            ((self.q_high if high else self.q_low) <= LEVEL) | (self.unresolved & side)
-        )
-        return nodes[highest(self.ratio[nodes] if high else -self.ratio[nodes], count)]
-
     def _named(self, nodes: Integers) -> list[tuple[Any, float]]:
         return [(self._labels.at(node), float(self.ratio[node])) for node in nodes.tolist()]
+
+
+def standing_out(test: NullTest, count: int, high: bool) -> Integers:
+    """The nodes that `overranked` lists, or with `high=False` those of `underranked`."""
+    side = test.p_high < test.p_low if high else test.p_low < test.p_high
+    nodes = np.flatnonzero(
+        ((test.q_high if high else test.q_low) <= LEVEL) | (test.unresolved & side)
+    )
+    return nodes[highest(test.ratio[nodes] if high else -test.ratio[nodes], count)]

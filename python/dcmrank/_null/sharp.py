@@ -1,7 +1,7 @@
 """Sharp p-values: counted where the replicates resolve them, and convolved beyond.
 
-The core scores each rank by the paper's tree (sharp/scores.hpp), and `policing` checks those scores
-against the replicates.
+The core scores each rank by the paper's tree (sharp/scores.hpp), and `calibration` checks those
+scores against the replicates.
 """
 
 from typing import NamedTuple
@@ -13,18 +13,19 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.resources import require_memory
 from dcmrank._generate.random_graphs import Comparison
+from dcmrank._graphs.graph import csr_of
+from dcmrank._null.calibration import NullScores, calibrated, least_mean
 from dcmrank._null.chance import chance_graphs
-from dcmrank._null.policing import NullScores, least_mean, policed
 from dcmrank._null.replicates import TailEvidence, Tally
 from dcmrank._runs.checkpoint import Arrays
 
 LEAST_REPLICATES = 19
 _KEPT_RANKS = 1 << 26
-_OWN_POOLS, _SHARED_LEVELS = 320, 48
+_UNSHARED_POOLS, _SHARED_LEVELS = 320, 48
 _SHARED_SPREADS = (0.3, 0.7, 1.5)
 # So many null ranks beyond the observed one give a p-value within about 20%.
 _ENOUGH_TO_COUNT = 20
-# A p-value counts as raised from this factor on.
+# A p-value is labelled "raised" if calibration multiplied it by more than this.
 _RAISED = 1.5
 
 
@@ -44,13 +45,14 @@ def tail_evidence(comparison: Comparison, replicates: int, seed: int) -> TailEvi
     require_memory(
         8 * kept * n_nodes, f"sharp p-values for {n_nodes:,} nodes", "use p_values='counted'"
     )
-    # Erasing shifts the edges, so they can no longer be told by their place.
+    # Erasing removes edges, after which an edge's position no longer tells its class. All edges
+    # then share one pool.
     if graphs.classes is None or not graphs.kind.keeps_degrees:
         return TailEvidence(kept, 1)
     pools = graphs.classes.supplies()
     if not pools.any():
         return TailEvidence(kept, 1)
-    if pools.max() >= _OWN_POOLS:
+    if pools.max() >= _UNSHARED_POOLS:
         pools = _share_pools(pools, comparison, seed)
     return TailEvidence(kept, max(int(pools.max()) + 1, 1), pools.astype(np.int16))
 
@@ -66,8 +68,8 @@ def _share_pools(pools: Integers, comparison: Comparison, seed: int) -> Integers
     variances = np.bincount(pools[moving], flows**2) / sizes - means**2
     levels = np.argsort(np.argsort(means, kind="stable")) * _SHARED_LEVELS // len(means)
     shared = levels + _SHARED_LEVELS * sum(variances > (x * means) ** 2 for x in _SHARED_SPREADS)
-    largest = np.argsort(-sizes, kind="stable")[:_OWN_POOLS]
-    shared[largest] = -1 - np.arange(_OWN_POOLS)
+    largest = np.argsort(-sizes, kind="stable")[:_UNSHARED_POOLS]
+    shared[largest] = -1 - np.arange(_UNSHARED_POOLS)
     return np.where(moving, np.unique(shared, return_inverse=True)[1][pools], -1)
 
 
@@ -82,7 +84,7 @@ def sharp_p_values(
     assert graphs.original is not None
     anchors = _enough(classes.sizes * evidence.kept_replicates)
     scores = _core.null.tail_scores(
-        graphs.original._csr,
+        csr_of(graphs.original),
         tally.resampling,
         classes,
         evidence.pool_of_slot,
@@ -103,9 +105,10 @@ def sharp_p_values(
         )
         beyond = varies & (counts[side] < enough)
         convolved = classes.in_node_order(scores["observed"].reshape(2, -1)[side])[beyond]
-        # A node's own count is a floor, and the most that it could have been is a ceiling.
+        # Keep each p-value consistent with counting: at least the lower 90% confidence limit from
+        # the node's count, and at most the p-value at which counting takes over.
         floor = least_mean(counts[side, beyond], 1.28) / draws[beyond]
-        raised = np.maximum(policed(convolved, strata[beyond], null), floor)
+        raised = np.maximum(calibrated(convolved, strata[beyond], null), floor)
         p[side, beyond] = np.minimum(raised, (enough[beyond] + 1) / (draws[beyond] + 1))
         methods[side, beyond] = 1 + (p[side, beyond] > _RAISED * convolved)
         if (excess := null.excess()) > 1:

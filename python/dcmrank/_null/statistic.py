@@ -20,7 +20,7 @@ from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._base.words import shown
 from dcmrank._generate.kinds import as_kind
 from dcmrank._generate.null import Null, as_null
-from dcmrank._generate.random_graphs import RandomGraphs, compare, doubt_about_direction
+from dcmrank._generate.random_graphs import RandomGraphs, compare, direction_notices
 from dcmrank._graphs.convert import as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._ranking.problem import RankProblem
@@ -139,7 +139,7 @@ def null_statistic(
     count, chosen = as_count(replicates, "replicates", minimum=1), as_kind(kind, rounds)
     _require_usable(statistic, executor)
     comparison = compare(RankProblem(graph, threads=threads), null, chosen)
-    notices = [*doubt_about_direction(graph, null), *comparison.notices]
+    notices = [*direction_notices(graph, null), *comparison.notices]
     for notice in notices:
         warn(notice)
     observed = _value(statistic, comparison.problem.graph)

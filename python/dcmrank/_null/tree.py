@@ -10,12 +10,13 @@ from dcmrank._base.words import shown
 from dcmrank._limit.forms import JointForm
 from dcmrank._limit.plain_pool import POOL_SIZE
 from dcmrank._limit.sampling import Sampling
-from dcmrank._models.sequence import DegreeSequence
+from dcmrank._models.sequence import DegreeSequence, stub_weights_of
 
 _DRAWS = 1 << 20
 # The relative standard error of the pool's mean beyond which the p-values are off.
 _NOISIEST_MEAN = 0.02
-# One stub sways every rank if it has this share of all flow, and is this many times the mean.
+# A single stub moves all ranks together if it carries both this share of all flow and this multiple
+# of the mean flow.
 _SWAYING_SHARE, _SWAYING_FACTOR = 0.08, 50
 
 
@@ -36,8 +37,8 @@ def _require_common_stubs(sequence: DegreeSequence, mean_flow: float) -> None:
     owners = np.repeat(np.arange(sequence.n_nodes), sequence.out_degree)
     ranks = sequence.personalization + sequence.in_degree * mean_flow
     flows = (sequence.coefficients * ranks)[owners]
-    if sequence._stub_weights.size:
-        flows *= sequence._stub_weights
+    if stub_weights_of(sequence).size:
+        flows *= stub_weights_of(sequence)
     if not flows.any():
         return
     noisy = flows.std() > _NOISIEST_MEAN * math.sqrt(POOL_SIZE) * flows.mean()
@@ -46,7 +47,7 @@ def _require_common_stubs(sequence: DegreeSequence, mean_flow: float) -> None:
         return
     node = int(owners[np.argmax(flows)])
     raise InputError(
-        f"kind='tree' would give false findings here: node {shown(sequence._labels.at(node))} "
+        f"kind='tree' would give false findings here: node {shown(sequence.labels.item(node))} "
         f"alone passes on {flows[owners == node].sum() / flows.sum():.2%} of all rank, through "
         f"{sequence.out_degree[node]:,} of {sequence.n_edges:,} edges, too few for the tree to "
         "average over; use kind='multigraph' with p_values='sharp', which needs few replicates"

@@ -8,7 +8,8 @@ import numpy as np
 from dcmrank._base.checks import Floats, frozen
 from dcmrank._base.errors import InputError
 from dcmrank._base.resources import resolve_threads
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, labels_of
+from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import Matrix, pagerank_matrix
 from dcmrank._ranking.result import Ranking
 from dcmrank._ranking.surfer import Surfer
@@ -44,11 +45,16 @@ class RankProblem:
             raise InputError("a degree sequence needs at least one node, and this one is empty")
         require_nonnegative(graph, "count every edge as an endorsement with weight=False")
         self.graph, self.threads = graph, resolve_threads(threads)
-        self.damping = as_damping(damping, graph._labels)
+        self.damping = as_damping(damping, self.labels)
         self.restart = None
         if personalization is not None:
-            self.restart = as_distribution(personalization, graph._labels, "personalization")
+            self.restart = as_distribution(personalization, self.labels, "personalization")
         self.matrix = pagerank_matrix(graph, self.damping, True, self.threads)
+
+    @property
+    def labels(self) -> Labels:
+        """Those of the graph."""
+        return labels_of(self.graph)
 
     @cached_property
     def personalization(self) -> Floats:
@@ -79,4 +85,4 @@ class RankProblem:
         surfer = Surfer(
             self.matrix, self.damping, self.restart, dangling, total, self.threads, None
         )
-        return Ranking(*surfer.solve(None, _TOLERANCE), self.graph._labels)
+        return Ranking(*surfer.solve(None, _TOLERANCE), self.labels)

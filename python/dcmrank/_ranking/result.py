@@ -91,14 +91,15 @@ class Ranking:
             f"error at most {self.error_bound:.2g}>"
         )
 
-    def _carried_to(self, labels: Labels) -> Floats:
-        """The scores as a first guess on a graph that may have gained or lost nodes."""
-        if self.scores.ndim > 1:
-            raise InputError("a ranking of several vectors cannot stand for one; use vector(i)")
-        if labels is self._labels or np.array_equal(labels.array, self.labels):
-            return np.ascontiguousarray(self.scores)
-        known = self.to_dict()
-        return np.array([known.get(label, 0.0) for label in labels.array.tolist()], dtype=float)
+
+def carried_to(ranking: Ranking, labels: Labels) -> Floats:
+    """The scores as a first guess on a graph that may have gained or lost nodes."""
+    if ranking.scores.ndim > 1:
+        raise InputError("a ranking of several vectors cannot stand for one; use vector(i)")
+    if labels is ranking._labels or np.array_equal(labels.array, ranking.labels):  # noqa: SLF001
+        return np.ascontiguousarray(ranking.scores)
+    known = ranking.to_dict()
+    return np.array([known.get(label, 0.0) for label in labels.array.tolist()], dtype=float)
 
 
 def highest(values: Floats, count: int) -> Integers:

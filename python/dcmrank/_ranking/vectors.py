@@ -11,9 +11,9 @@ from dcmrank._base.checks import Floats, as_floats, per_node
 from dcmrank._base.errors import InputError, warn
 from dcmrank._base.words import shown
 from dcmrank._graphs.containers import is_instance
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of, labels_of
 from dcmrank._graphs.labels import Labels
-from dcmrank._ranking.result import Ranking
+from dcmrank._ranking.result import Ranking, carried_to
 
 
 def as_damping(damping: Any, labels: Labels) -> Floats:
@@ -37,7 +37,7 @@ def as_damping(damping: Any, labels: Labels) -> Floats:
 def as_node_values(values: Any, labels: Labels, name: str) -> Floats:
     """Finite numbers from a number, an array, or a dict by label in which the others are 0."""
     if isinstance(values, Ranking):
-        return values._carried_to(labels)
+        return carried_to(values, labels)
     if _is_keyed(values):
         return _by_label(values, labels, name)
     return per_node(values, name, len(labels))
@@ -82,11 +82,11 @@ def as_distribution(given: Any, labels: Labels, name: str) -> Floats:
 
 def require_nonnegative(graph: Graph, advice: str) -> None:
     """Refuse a negative weight, and name its edge."""
-    if graph._csr.has_negative_weight:
-        weights = graph._csr.weights
+    if (csr := csr_of(graph)).has_negative_weight:
+        weights = csr.weights
         edge = int(np.argmax(weights < 0))
-        target = int(np.searchsorted(graph._csr.offsets, edge, side="right")) - 1
-        ends = (shown(graph._labels.at(node)) for node in (int(graph._csr.sources[edge]), target))
+        target = int(np.searchsorted(csr.offsets, edge, side="right")) - 1
+        ends = (shown(labels_of(graph).at(node)) for node in (int(csr.sources[edge]), target))
         raise InputError(
             f"the edge {' -> '.join(ends)} has the negative weight {weights[edge]:g}; rank the "
             "positive edges alone, which for a file is to add where='weight>0' "

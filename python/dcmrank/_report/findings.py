@@ -7,7 +7,7 @@ import numpy as np
 
 from dcmrank._analysis.ladder import rung_names, rung_titles
 from dcmrank._analysis.outliers import EXPLAINED, NOT_SIGNIFICANT, SIGNIFICANT, Outlier
-from dcmrank._analysis.result import Analysis
+from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import counted, printable
 from dcmrank._null.groups import GroupTest
@@ -62,7 +62,7 @@ def percent(share: float) -> str:
 
 def titles(analysis: Analysis) -> list[str]:
     """What each rung's random graphs keep."""
-    given = analysis._parameters
+    given = details_of(analysis).parameters
     nulls = [rung.null for rung in analysis.ladder]
     return rung_titles(nulls, given.get("directed", True), given["weighted"])
 

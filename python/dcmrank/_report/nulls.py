@@ -2,7 +2,7 @@
 
 from dcmrank._base.words import printable
 from dcmrank._null.groups import GroupTest
-from dcmrank._null.result import NullTest
+from dcmrank._null.result import NullTest, standing_out
 from dcmrank._null.statistic import NullStatistic
 from dcmrank._plots.pictures import Table, notebook_html
 from dcmrank._report.findings import GROUP_HEADINGS, group_rows
@@ -23,7 +23,7 @@ def nodes_html(test: NullTest) -> str:
                     test.ratio[at],
                     q[at],
                 ]
-                for at in test._outliers(_ROWS, high).tolist()
+                for at in standing_out(test, _ROWS, high).tolist()
             ],
         )
         for title, high, q in (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dcmrank import __version__
-from dcmrank._analysis.result import Analysis
+from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.checks import Integers
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import printable
@@ -52,8 +52,8 @@ def render(analysis: Analysis, distribution_png: bytes | None = None) -> str:
     picture = distribution_png or pictures.render(both_distributions(analysis), "png")
     return environment.get_template("page.html").render(
         analysis=analysis,
-        n_edges=int(analysis._degrees[0].sum()),
-        parameters=analysis._parameters,
+        n_edges=int(details_of(analysis).in_degree.sum()),
+        parameters=details_of(analysis).parameters,
         words=findings,
         shown_at_once=_SHOWN_AT_ONCE,
         members_named=_MEMBERS_NAMED,
@@ -76,15 +76,15 @@ def framed(analysis: Analysis) -> str:
 
 def _node_table(analysis: Analysis) -> dict[str, Any]:
     """The headings and rows from which the page's script builds the table."""
-    top, nodes, own = analysis.ladder[-1], _by_interest(analysis), tables.node_columns(analysis)
+    top, nodes, by_node = analysis.ladder[-1], _by_interest(analysis), tables.node_columns(analysis)
     reasons = tables.node_reasons(analysis)[nodes]
     first, *further = findings.names(analysis)
     columns = [
         ("Node", np.array(distinct_short_labels(top.labels[nodes], _LONGEST_LABEL), object)),
         ("Why", np.array([why and printable(why, _LONGEST_LABEL) for why in reasons], object)),
-        ("PageRank", own["pagerank"][nodes]),
-        ("In", own["in_degree"][nodes]),
-        ("Out", own["out_degree"][nodes]),
+        ("PageRank", by_node["pagerank"][nodes]),
+        ("In", by_node["in_degree"][nodes]),
+        ("Out", by_node["out_degree"][nodes]),
         ("Rank", top.observed[nodes]),
         *(
             (f"Ratio: {name}", rung.ratio[nodes])

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from dcmrank._analysis.ladder import rung_keys
 from dcmrank._analysis.outliers import Outlier
-from dcmrank._analysis.result import Analysis
+from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.errors import InputError
 from dcmrank._files.results import summary_header
 from dcmrank._generate.null import rules_of
 from dcmrank._graphs.graph import Graph
-from dcmrank._null.result import COLUMNS, LEVEL, NullTest
+from dcmrank._null.result import COLUMNS, LEVEL, NullTest, standing_out
 from dcmrank._ranking.result import highest
 from dcmrank._report import findings
 
@@ -25,7 +25,8 @@ _IN_GRAPH = ("pagerank", "observed", "expected", "ratio", "q_high", "q_low")
 
 def node_columns(analysis: Analysis) -> dict[str, NDArray[Any]]:
     """The numbers of each node: its own, those of the first rung, and some of each further one."""
-    inward, outward = analysis._degrees
+    details = details_of(analysis)
+    inward, outward = details.in_degree, details.out_degree
     columns = {"pagerank": analysis.ranking.scores, "in_degree": inward, "out_degree": outward}
     return columns | {name: getattr(analysis.null, name) for name in COLUMNS} | _further(analysis)
 
@@ -83,14 +84,14 @@ def summary(analysis: Analysis, count: int = 10) -> dict[str, Any]:
     columns = node_columns(analysis)
     chosen = {
         "top": highest(analysis.ranking.scores, count),
-        "overranked": null._outliers(count, high=True),
-        "underranked": null._outliers(count, high=False),
+        "overranked": standing_out(null, count, high=True),
+        "underranked": standing_out(null, count, high=False),
     }
     listed = (part.outliers[:count] for part in findings.sections(analysis))
     return {
         "ladder": [_rung(*parts) for parts in zip(keys, titles, analysis.ladder, strict=True)],
         "outliers": [_outlier(outlier) for outliers in listed for outlier in outliers],
-        **summary_header(analysis.seed, analysis._parameters),
+        **summary_header(analysis.seed, details_of(analysis).parameters),
         "name": analysis.name,
         "n_nodes": len(analysis.ranking),
         "n_edges": int(columns["in_degree"].sum()),
@@ -105,7 +106,7 @@ def summary(analysis: Analysis, count: int = 10) -> dict[str, Any]:
         "n_unresolved": int(null.unresolved.sum()),
         **{
             title: [
-                {"label": null._labels.at(node)}
+                {"label": null.labels.item(node)}
                 | {name: column[node].item() for name, column in columns.items()}
                 for node in nodes.tolist()
             ]

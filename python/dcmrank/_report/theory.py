@@ -15,7 +15,7 @@ from dcmrank._plots.pictures import FORMATS, Table, notebook_html, render
 from dcmrank._studies.common import RANK_COLUMNS
 from dcmrank._studies.coupling import CouplingStudy
 from dcmrank._studies.experiment import Experiment
-from dcmrank._studies.tail import TailStudy
+from dcmrank._studies.tail import TailStudy, curves_of
 
 Study = Experiment | CouplingStudy | TailStudy
 
@@ -37,7 +37,7 @@ def file_names(study: str, figure_format: str) -> list[str]:
 
 def save(study: Study, folder: PathLike, figure_format: str) -> list[Path]:
     """Writes the figures, the tables and the summary, or none of them."""
-    names = file_names(study._parameters["study"], figure_format)
+    names = file_names(study.to_dict()["parameters"]["study"], figure_format)
     pictures = [render(one, figure_format) for one in figures.separate_figures(study)]
     contents = [*pictures, *_data(study), to_json(study.to_dict())]
     return write_folder(folder, dict(zip(names, contents, strict=True)))
@@ -74,7 +74,7 @@ def tables(study: Study) -> list[Table]:
         return [_distances(study)]
     if isinstance(study, CouplingStudy):
         return [_break_times(study), *([_approximations(study)] if study.approximations else [])]
-    columns = study._columns()
+    columns = curves_of(study)
     shown = (column[:: max(len(study.x) // 8, 1)].tolist() for column in columns.values())
     return [(list(columns), [list(row) for row in zip(*shown, strict=True)])]
 
@@ -137,5 +137,5 @@ def _data(study: Study) -> list[Any]:
         mu, n, _ = np.meshgrid(study.mu, study.sizes, np.arange(study.tau.shape[2]), indexing="ij")
         columns = [{"mu": mu.ravel(), "n": n.ravel(), "tau": study.tau.ravel()}]
     else:
-        columns = [study._columns()]
+        columns = [curves_of(study)]
     return [pa.table(one) for one in columns]

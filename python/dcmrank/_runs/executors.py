@@ -113,7 +113,8 @@ class _DaskWorkers(_Workers):
             raise InputError(f"the Dask client is {executor.status}; pass one that is connected")
         if not executor.nthreads():
             warn("the Dask cluster has no workers yet; the run waits for one")
-        # As the result of a task, unlike scattered data, the input outlives all its holders.
+        # The input is sent as the result of a task. Dask can recompute that if the workers that
+        # hold it die, which it cannot do for scattered data.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             sent = executor.submit(pickle.loads, pickle.dumps(shared, protocol=5), pure=False)

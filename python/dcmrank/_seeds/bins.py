@@ -103,6 +103,6 @@ class SeedBins:
         members = np.split(self.members, self.member_starts[1:-1])
         weights = np.split(self.weights, self.seed_starts[1:-1])
         return [
-            (nodes, len(own), own[0] != own[-1])
-            for nodes, own in zip(members, weights, strict=True)
+            (nodes, len(of_bin), of_bin[0] != of_bin[-1])
+            for nodes, of_bin in zip(members, weights, strict=True)
         ]

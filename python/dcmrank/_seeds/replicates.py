@@ -8,7 +8,7 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.progress import Report
 from dcmrank._base.seeds import stream_key
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 from dcmrank._runs.batches import Replicates, Runner
 from dcmrank._runs.checkpoint import Arrays
 from dcmrank._seeds.bins import SeedBins
@@ -57,7 +57,7 @@ class Plan:
             # Rounded in the observed score and in the null alike, so the test stays valid.
             steps = np.round(np.log2(bins.weights) * _WEIGHTS_PER_DOUBLING)
             bins = replace(bins, weights=np.exp2(steps / _WEIGHTS_PER_DOUBLING))
-        matrix = self.graph._csr, self.coefficients, self.norm, self.undirected
+        matrix = csr_of(self.graph), self.coefficients, self.norm, self.undirected
         chances = _core.seeds.tail_chances(*matrix, bins, nodes, threads, report)
         # The observed set is itself one of the possible sets.
         return np.maximum(chances, max(1 / self.bins.count_sets(), _LEAST_P))
@@ -66,7 +66,7 @@ class Plan:
 def _tally(plan: Plan, batch: _core.study.Batch, threads: int, report: Report | None) -> Arrays:
     least_difference = _TIE_SHARE_OF_MEAN_SCORE * plan.expected.mean()
     return _core.seeds.tally(
-        graph=plan.graph._csr,
+        graph=csr_of(plan.graph),
         coefficients=plan.coefficients,
         norm=plan.norm,
         undirected=plan.undirected,

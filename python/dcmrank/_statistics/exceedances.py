@@ -15,7 +15,7 @@ from dcmrank._base.checks import Floats
 
 _COARSE_STEPS = 100
 _SHAPES = (-0.5, 5.0)
-# Of the shape and the logarithm of the scale.
+# Bounds on the two fitted parameters: the shape, and the logarithm of the scale.
 _LOWEST, _HIGHEST = np.array([_SHAPES, (-12.0, 12.0)]).T
 _HALF_CHI_SQUARE_95 = 1.9207
 _MOST_STEPS = 50

@@ -18,14 +18,18 @@ _FEWEST_IN_TAIL = 100
 _FEWEST_IN_BIN = 5
 _FEWEST_BINS = 4
 _THINNING = 0.7
-# What the misfit must fall for each thinning of the tail. By chance it falls by about 1.
+# Raising the threshold by one bin must lower the misfit by this much to be worth it. By chance
+# alone it falls by about 1.
 _PRICE_OF_BIN = 4.0
-# The lowest threshold loses by more than this only if the bulk is no power law.
+# If the lowest threshold costs this much more than the best one, the bulk of the sample is taken to
+# follow another law than the tail.
 _EVIDENCE_OF_BULK = 6.0
-# Where the misfit stops showing, the bias is still larger than the noise. So only this share of
-# that tail is used: less if a bulk of another law reaches into it.
+# At the threshold where the misfit can no longer be detected, the exponent's bias still exceeds its
+# noise. So only this upper share of that tail is used: the first figure for a pure power law, the
+# second if the bulk follows another law.
 _KEPT_OF_PURE, _KEPT_OF_MIXED = 0.55, 0.19
-# Dispersion is read from tails with this many degrees of freedom.
+# Dispersion (misfit per degree of freedom) is estimated only from fits with at least this many
+# degrees of freedom.
 _LONG_TAIL = 10
 # Independent values exceed this dispersion in under one sample of a thousand.
 _CLUSTERED = 3.0

@@ -14,7 +14,7 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.seeds import stream_key
 from dcmrank._limit.sampling import MOST_GENERATIONS
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._runs.batches import Runner
 from dcmrank._studies.common import RANK_COLUMNS, Case, root_ranks, sample_cases
 
@@ -48,7 +48,7 @@ def tree_approximation(
     runner: Runner, model: Model, n_nodes: int, graphs: int, epsilon: float, seed: int
 ) -> TreeApproximation:
     """Simulates `graphs` coupled pairs."""
-    mu, damping = model._mean_offspring, model._damping.bound
+    mu, damping = parts_of(model).mean_offspring, parts_of(model).damping.bound
     if mu > 1 and not math.isclose(mu, 1, rel_tol=1e-6):
         h = (1 - epsilon) / (2 * math.log(mu))
         depth = math.ceil(h * math.log(n_nodes))

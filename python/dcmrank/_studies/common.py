@@ -13,7 +13,7 @@ from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.words import shown
 from dcmrank._generate.coupling import room_for_tree
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._models.zeta_poisson import ZetaPoisson
 from dcmrank._runs.batches import Kernel, Runner
 from dcmrank._runs.checkpoint import Arrays
@@ -90,7 +90,7 @@ def root_ranks(
     """The kernel that gives `RANK_COLUMNS` for the root of a graph and of its coupled tree."""
     model, n_nodes, steps, start, tol = arguments
     return _core.study.root_ranks(
-        model._native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report
+        parts_of(model).native, n_nodes, steps, start, tol, room_for_tree(), batch, threads, report
     )
 
 

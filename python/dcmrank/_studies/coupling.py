@@ -16,7 +16,7 @@ from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._files.results import summary_header
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays, resume_seed
 from dcmrank._studies.approximation import TreeApproximation, affordable_graphs, tree_approximation
@@ -170,7 +170,7 @@ def coupling_study(
     sizes, seed = as_sizes(sizes, 48, threads), resume_seed(seed, checkpoint)
     samples = as_count(samples, "samples", minimum=1)
     k = np.arange(as_count(generations, "generations", minimum=1, maximum=10_000) + 1.0)
-    mu = tuple(one._mean_offspring for one in models)
+    mu = tuple(parts_of(one).mean_offspring for one in models)
     if math.inf in mu:
         raise InputError(
             "Lemma 5.4 needs a finite mu = E[N D] / E[D], which these tails and this correlation "
@@ -187,7 +187,7 @@ def coupling_study(
     ]
     parameters = {
         "study": "coupling",
-        "models": [one._describe() for one in models],
+        "models": [parts_of(one).describe() for one in models],
         "sizes": sizes,
         "samples": samples,
         "generations": len(k) - 1,
@@ -244,4 +244,4 @@ def _break_times(
     arguments: Any, batch: _core.study.Batch, threads: int, report: Report | None
 ) -> Arrays:
     model, n_nodes = arguments
-    return {"tau": _core.study.break_times(model._native, n_nodes, batch, threads, report)}
+    return {"tau": _core.study.break_times(parts_of(model).native, n_nodes, batch, threads, report)}

@@ -17,9 +17,9 @@ from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._base.words import shown
 from dcmrank._files.results import summary_header
 from dcmrank._generate.coupling import default_generations, room_for_tree
-from dcmrank._limit.law import limit_law
+from dcmrank._limit.law import form_of
 from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._ranking.matrix import as_tolerance
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import resume_seed
@@ -200,10 +200,10 @@ def run_experiment(
     generations = as_count(generations, "generations", maximum=MOST_GENERATIONS)
     if iterations is not None:
         iterations = as_count(iterations, "iterations", maximum=MOST_GENERATIONS)
-    bound = model._damping.bound
+    bound = parts_of(model).damping.bound
     tol = as_tolerance(tol, 4 * _core.ranking.least_tolerance(bound, False), bound)
     steps = [default_generations(n) if iterations is None else iterations for n in sizes]
-    limit = Sampling(limit_law(model)._form, "tree", generations, start, seed)
+    limit = Sampling(form_of(model), "tree", generations, start, seed)
     if (nodes := tree_size(limit.form, steps[-1])) > min(
         room_for_tree() / 10, MAX_NODES / 10 / samples
     ):
@@ -216,7 +216,7 @@ def run_experiment(
         limit = replace(limit, method="pool")
     parameters = {
         "study": "ranks",
-        "model": model._describe(),
+        "model": parts_of(model).describe(),
         "sizes": sizes,
         "samples": samples,
         "iterations": steps,
@@ -236,7 +236,7 @@ def run_experiment(
         limits = limit.draw(samples, threads, executor, portion(report, 0.9, 1))
 
     as_published = (samples, generations, start, iterations) == (1000, 10, 1, None)
-    as_published &= parameters["model"] == as_model(None)._describe()
+    as_published &= parameters["model"] == parts_of(as_model(None)).describe()
     published = _PUBLISHED_MSE if as_published else {}
     results = {}
     for row, (n, k) in enumerate(zip(sizes, steps, strict=True)):

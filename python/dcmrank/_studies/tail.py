@@ -16,7 +16,7 @@ from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._files.results import summary_header
 from dcmrank._generate.configuration import configuration_graph
 from dcmrank._limit.law import limit_law
-from dcmrank._models.model import Model
+from dcmrank._models.model import Model, parts_of
 from dcmrank._ranking.rank import rank
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays, resume_seed
@@ -25,7 +25,8 @@ from dcmrank._studies.common import as_model, as_sizes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Fixed points keep a checkpoint independent of how the limit is computed.
+# The tail is counted at these same points in every run, so that a checkpoint does not depend on how
+# the limit is computed.
 _POINTS = 10.0 ** (np.arange(-96, 145) / 12)
 
 
@@ -46,7 +47,7 @@ class TailStudy:
     def to_dict(self) -> dict[str, Any]:
         """The version, seed, parameters and curves."""
         return summary_header(self.seed, self._parameters) | {
-            "results": {name: column.tolist() for name, column in self._columns().items()}
+            "results": {name: column.tolist() for name, column in curves_of(self).items()}
         }
 
     def save(self, folder: PathLike, *, figure_format: str = "png") -> list[Path]:
@@ -95,10 +96,12 @@ class TailStudy:
     def __repr__(self) -> str:
         return f"<TailStudy: sizes {self.sizes}, x up to {self.x[-1]:.3g}, seed={self.seed}>"
 
-    def _columns(self) -> dict[str, Floats]:
-        simulated = {f"n={n}": row for n, row in zip(self.sizes, self.simulated, strict=True)}
-        asymptote = {} if self.asymptote is None else {"asymptote": self.asymptote}
-        return {"x": self.x, **simulated, "limit": self.limit, **asymptote}
+
+def curves_of(study: TailStudy) -> dict[str, Floats]:
+    """The points and each curve, by their headings in a table."""
+    simulated = {f"n={n}": row for n, row in zip(study.sizes, study.simulated, strict=True)}
+    asymptote = {} if study.asymptote is None else {"asymptote": study.asymptote}
+    return {"x": study.x, **simulated, "limit": study.limit, **asymptote}
 
 
 def tail_study(
@@ -145,7 +148,7 @@ def tail_study(
     samples = as_count(samples, "samples", minimum=1)
     parameters = {
         "study": "tail",
-        "model": model._describe(),
+        "model": parts_of(model).describe(),
         "sizes": sizes,
         "samples": samples,
         "seed": seed,
@@ -179,9 +182,9 @@ def tail_study(
 def _count_above(shared: Any, index: int, threads: int, _report: Report | None) -> Arrays:
     model, sizes, samples, seed = shared
     n_nodes = sizes[index // samples]
-    own_seed = stream_key(seed, "tail", n_nodes, index % samples)
-    sequence = model.sample(n_nodes, seed=own_seed, threads=threads)
-    graph = configuration_graph(sequence, seed=own_seed, threads=threads)
+    graph_seed = stream_key(seed, "tail", n_nodes, index % samples)
+    sequence = model.sample(n_nodes, seed=graph_seed, threads=threads)
+    graph = configuration_graph(sequence, seed=graph_seed, threads=threads)
     ranks = rank(graph, sequence.coefficients, sequence.personalization, tol=1e-8, threads=threads)
     return {
         "above": n_nodes

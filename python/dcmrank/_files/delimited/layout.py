@@ -32,7 +32,8 @@ from dcmrank._graphs.column_names import is_numbered_pair
 from dcmrank._graphs.spellings import PLAIN_INTEGER, is_number
 
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[ \t,;]*[\r\n]', re.I)
-# NetworkX opens an adjacency list with its command line, which clings to the mark, and the time.
+# Comments and blank lines at the top. NetworkX opens an adjacency list with '#command line' (no
+# blank after the #) and then '# GMT time', and those are comments too.
 _PREAMBLE = re.compile(
     rb"(?:#[^\r\n]*+[\r\n]++(?=# GMT ))?"
     rb"(?:[ \t]*+(?:[#%]++(?:[ \t][^\r\n]*+)?)?(?:[\r\n]++|\Z))*+"
@@ -241,7 +242,8 @@ def _commented_header(sample: Sample, is_header: Recogniser) -> list[str] | None
     for comment in reversed(sample.comments):
         for delimiter in dict.fromkeys((sample.dialect.delimiter, ",", " ")):
             names = split_line(comment.lstrip("#% \t"), delimiter)
-            # Among blanks, a sentence must not pass for names.
+            # Where blanks separate, any sentence splits into words. So the names of columns must be
+            # among its first two words, or be its last.
             leading = names[:2] if delimiter == " " else names
             fits = len(names) == width or not rows
             if fits and is_header(names) and (is_header(leading) or is_header(names[-1:])):
@@ -279,7 +281,8 @@ def _looks_like_header(rows: list[Row]) -> bool:
         return False
     labels = {field for row in body for field in row.fields[:2]}
     if not names[0] and all(row.fields[0] for row in body):
-        # Above two columns, a node's name is rather a row that lacks its source.
+        # An empty first heading usually marks an index column. But with only two columns, and a
+        # node's label as the second heading, it is an edge that lacks its source.
         return len(names) > 2 or names[1] not in labels
     if any(map(is_number, names)) or labels.intersection(names[:2]):
         return False

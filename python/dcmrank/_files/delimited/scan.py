@@ -119,7 +119,8 @@ def scan(
 
     ranges = list(pairwise(_cuts(text.data, begin, len(data))))
     for (first, last), result in zip(ranges, _in_order(split, ranges, threads), strict=True):
-        # A cut inside a row, as at a quoted line break, shows when the block before runs over.
+        # Blocks are cut at line ends, which may lie inside a quoted field. That shows when the
+        # block before reads past the cut.
         found = result if first == begin else split(begin, last)
         cells = dict(zip(wanted or [0], map(from_core, found.columns), strict=True))
         rows, comments = found.rows, found.comments

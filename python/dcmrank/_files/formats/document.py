@@ -72,8 +72,8 @@ class Elements:
         rows, values = self.rows(field.owners), cells.from_core(field.values)
         if len(rows) == len(self) and np.array_equal(field.owners, self.numbers):
             return values
-        own = np.flatnonzero(rows >= 0)
-        return scatter(len(self), rows[own], values.take(own), default)
+        owned = np.flatnonzero(rows >= 0)
+        return scatter(len(self), rows[owned], values.take(owned), default)
 
     def texts(self, name: str, default: str = "") -> list[str]:
         """`get` as Python strings."""
@@ -107,8 +107,8 @@ class Elements:
             groups.setdefault(names.get(distinct[code], distinct[code]), []).append(code)
 
         def column(name: str) -> Cells:
-            own = np.flatnonzero(np.isin(codes, groups[name]) & given)
-            return scatter(len(self), rows[own], values.take(own), defaults.get(name, ""))
+            owned = np.flatnonzero(np.isin(codes, groups[name]) & given)
+            return scatter(len(self), rows[owned], values.take(owned), defaults.get(name, ""))
 
         return {name: partial(column, name) for name in groups}
 

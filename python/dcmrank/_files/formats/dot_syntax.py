@@ -95,15 +95,15 @@ class Parser:
             groups.append(
                 self._group(scope, depth, self._id() if self._next.kind == "id" else None)
             )
-        own = self._attributes()
+        attributes_here = self._attributes()
         if len(groups) > 1:
-            own = self._merged(scope.defaults["edge"], own)
+            attributes_here = self._merged(scope.defaults["edge"], attributes_here)
         elif is_list:
             for node in groups[0]:
-                self.nodes[node] = self._merged(self.nodes[node], own)
+                self.nodes[node] = self._merged(self.nodes[node], attributes_here)
         for sources, targets in pairwise(groups):
-            self._spend(len(sources) * len(targets) + len(own))
-            self.statements.append(Statement(sources, targets, own, offset))
+            self._spend(len(sources) * len(targets) + len(attributes_here))
+            self.statements.append(Statement(sources, targets, attributes_here, offset))
 
     def _group(self, scope: _Scope, depth: int, first: str | None) -> list[int]:
         """The nodes of a subgraph, or those of a list that begins with `first`."""

@@ -16,7 +16,7 @@ from dcmrank._files.delimited import cells
 from dcmrank._files.delimited.layout import Layout, find_layout
 from dcmrank._files.delimited.scan import Block, Dialect, scan
 from dcmrank._files.filters import Filter, filtered_columns
-from dcmrank._files.formats import doubts, shapes
+from dcmrank._files.formats import edge_list_notices, shapes
 from dcmrank._files.formats.preamble import Preamble, read_preamble
 from dcmrank._files.options import Options
 from dcmrank._files.text import decode
@@ -70,11 +70,11 @@ def read(content: Content) -> Reading:
 
     if last_resort and options.header is None and not layout.names and not options.where:
         shapes.check_line_of_counts(content, layout, rows.n_read, reading.graph)
-    doubts.check_columns(options, columns, rows.tested, typical)
+    edge_list_notices.check_columns(options, columns, rows.tested, typical)
     if columns.kind not in rows.tested:
-        rows.types.warn_of_resources(name, doubts.KEEP_LINKS)
+        rows.types.warn_of_resources(name, edge_list_notices.KEEP_LINKS)
     if not preamble.style:
-        doubts.check_text_labels(layout, columns, options, labels, (from_, to))
+        edge_list_notices.check_text_labels(layout, columns, options, labels, (from_, to))
     if not options.where and preamble.n_rows == rows.n_read:
         preamble.check_nodes(name, len(labels))
     return reading

@@ -86,8 +86,10 @@ def _records(graph: Elements, owners: Elements, structure: tuple[str, ...]) -> R
         dict(zip(ids, titles, strict=True)),
         {titles[row]: text.strip() for row, text in pairs},
     )
-    for name, own in owners.records().fields.items():
+    for name, read_field in owners.records().fields.items():
         if name not in structure:
-            fields[name] = partial(either, own(), fields[name]()) if name in fields else own
+            fields[name] = (
+                partial(either, read_field(), fields[name]()) if name in fields else read_field
+            )
     textual = {title for title, kind in zip(titles, kinds, strict=True) if kind == "string"}
     return Records(len(owners), fields, owners.error, textual)

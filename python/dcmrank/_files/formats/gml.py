@@ -44,8 +44,8 @@ def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
     attributes = node_attributes(graph, ["id", "label"], _as_key)
     stream.write(f"graph [\n  directed {graph.directed:d}\n  multigraph 1\n".encode())
     for node, name in enumerate(label_texts(graph)):
-        own = "".join(f" {one.name} {_spelled(x)}" for _, one, x in values_of(attributes, node))
-        stream.write(f"  node [ id {node} label {_spelled(name)}{own} ]\n".encode())
+        values = "".join(f" {one.name} {_spelled(x)}" for _, one, x in values_of(attributes, node))
+        stream.write(f"  node [ id {node} label {_spelled(name)}{values} ]\n".encode())
     for source, target, weight in listed_edges(graph).rows(range(graph.n_nodes)):
         weighs = "" if weight is None else f" weight {_spelled(weight)}"
         stream.write(f"  edge [ source {source} target {target}{weighs} ]\n".encode())

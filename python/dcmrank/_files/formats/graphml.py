@@ -35,15 +35,15 @@ def read(content: Content) -> Reading:
     if len(drawn := root.everywhere("NodeLabel")):
         label = either(node_data.pop("label"), _drawn_labels(nodes, drawn))
         node_data.fields["label"] = lambda: label
-    own = edges.records()
-    if "weight" in own.fields:
-        weight = either(edge_data.pop("weight"), own.get("weight"))
+    on_edges = edges.records()
+    if "weight" in on_edges.fields:
+        weight = either(edge_data.pop("weight"), on_edges.get("weight"))
         edge_data.fields["weight"] = lambda: weight
     undirected = cells.matches(graphs.get("edgedefault"), "(?i)^undirected$")
     if len(edges):
         undirected = undirected[graphs.rows(edges.parents)]
-    if "directed" in own.fields:
-        stated = own.get("directed")
+    if "directed" in on_edges.fields:
+        stated = on_edges.get("directed")
         undirected &= cells.equals(stated, "")
         undirected |= cells.matches(stated, "(?i)^(false|0)$")
     ends = edges.get("source"), edges.get("target")
@@ -104,5 +104,5 @@ def _drawn_labels(nodes: Elements, drawn: Elements) -> cells.Cells:
     while (outside := (nodes.rows(around) < 0) & (around > 0)).any():
         around = np.where(outside, drawn.document.parents[around], around)
     texts = cells.from_texts(map(str.strip, drawn.texts(TEXT)))
-    own = np.flatnonzero((around > 0) & ~cells.equals(texts, ""))[::-1]
-    return scatter(len(nodes), nodes.rows(around[own]), texts.take(own))
+    labelled = np.flatnonzero((around > 0) & ~cells.equals(texts, ""))[::-1]
+    return scatter(len(nodes), nodes.rows(around[labelled]), texts.take(labelled))

@@ -61,7 +61,8 @@ def read(content: Content) -> Reading:
     undirected = np.array(each, bool) if each else default
     details: tuple[str, ...] = ()
     if content.options.weight is None and edges.key("value") and not edges.key("weight"):
-        # D3's examples draw a link's width from it, so nearly every such file has one.
+        # Files made for D3 nearly all have a 'value' that sets a link's drawn width. It is not
+        # taken for a weight unless the caller says so.
         details = (f"'value' is not used, unless by {option('weight', 'value')}",)
         content.options = replace(content.options, weight=False)
     reading = assemble_records(content, nodes, ids, edges, (ends[0], ends[1]), undirected)
@@ -79,8 +80,8 @@ def write(graph: Graph, stream: IO[bytes], suffix: str) -> None:
     named = ["name"] * for_cytoscape + ["label"] * shadowed
 
     def node(index: int) -> Record:
-        own = {one.name: x for _, one, x in values_of(attributes, index) if not _is_infinite(x)}
-        return dict.fromkeys(["id", *named], ids[index]) | own
+        finite = {one.name: x for _, one, x in values_of(attributes, index) if not _is_infinite(x)}
+        return dict.fromkeys(["id", *named], ids[index]) | finite
 
     def write_list(name: str, records: Iterable[Record]) -> None:
         stream.write(f'"{name}": ['.encode())

@@ -17,7 +17,8 @@ from dcmrank._graphs.directions import Edges
 from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 
-# Copies have lost a percent sign, had them turned into #, or got other comments on top.
+# Accept damaged banners that occur in published files: a lost percent sign, # in place of %, or
+# other comments above.
 _BANNER = rb"[%# \t]*+Matrix[ \t]?Market[ \t]++(?=matrix|coordinate|array)([^\r\n]*+)"
 MARK = re.compile(rb"\s*%+\s*MatrixMarket|(?:\s*+[%#][^\r\n]*+){0,20}?\s*+" + _BANNER, re.I)
 _SIZES = re.compile(
@@ -53,7 +54,8 @@ def resembles(content: Content) -> bool:
         return False
     if all(len(row.fields) == 2 for row in rows):
         return True
-    # Above weighted edges, a loop such as '3 3 2' may fit by chance.
+    # In a weighted edge list, a first row such as '3 3 2' looks like a line of sizes. So its last
+    # number must also match a long count of lines.
     n_lines = content.text.count_lines() - len(content.sample.comments) - 1
     return n_lines == int(sizes[3]) >= _TELLING_ENTRIES
 

@@ -18,6 +18,7 @@ from dcmrank._files.assemble import Nodes, Reading, assemble, require_declarable
 from dcmrank._files.content import Content
 from dcmrank._files.packing import Archive, unpacking
 from dcmrank._graphs.directions import Edges
+from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.libraries import from_scipy
 from dcmrank._graphs.values import as_values
 
@@ -50,7 +51,7 @@ def read(content: Content) -> Reading:
         if values is not None and values.shape == (graph.n_nodes,) and values.dtype.kind in "biufU"
     }
     edges = Edges(*graph.edges(), graph.weights, mirrored=options.directed is False)
-    return assemble(Nodes(graph._labels, attributes), edges, options)
+    return assemble(Nodes(labels_of(graph), attributes), edges, options)
 
 
 def _matrix_prefix(name: str, keys: list[str], member: str | None) -> str:

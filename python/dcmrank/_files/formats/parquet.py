@@ -15,7 +15,7 @@ from dcmrank._files.assemble import Reading, assemble
 from dcmrank._files.content import Content
 from dcmrank._files.delimited.cells import Cells
 from dcmrank._files.filters import filter_whole, filtered_columns
-from dcmrank._files.formats.doubts import KEEP_LINKS
+from dcmrank._files.formats.edge_list_notices import KEEP_LINKS
 from dcmrank._files.packing import FREE_EXPANSION
 from dcmrank._files.source import Source
 from dcmrank._graphs.column_names import find_weight

@@ -21,7 +21,8 @@ from dcmrank._graphs.directions import Edges
 Fields = dict[str, Callable[[], Cells]]
 """Columns that are made when they are asked for. A record that lacks the field has ""."""
 
-# Attributes are dense, so a few nodes with names of their own would each fill a column.
+# Each attribute takes an entry for every node, so a file in which each node has its own attribute
+# names needs quadratic memory. That is limited here.
 FREE_ATTRIBUTE_CELLS = 10**7
 
 

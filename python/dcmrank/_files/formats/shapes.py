@@ -38,7 +38,8 @@ def check_line_of_counts(content: Content, layout: Layout, n_rows: int, graph: G
     if not found:
         return
     others = counts[: found[-1]] + counts[found[-1] + 1 :]
-    # The first line has made nodes of its own first two numbers.
+    # The first line was read as an edge, so its two numbers became nodes. Leave them out unless
+    # they have other edges.
     alone = graph.in_degree + graph.out_degree <= 2 - graph.directed
     rest = graph.labels[~(alone & ((graph.labels == counts[0]) | (graph.labels == counts[1])))]
     largest = int(rest.max(initial=0))
@@ -104,7 +105,7 @@ def _is_matrix(content: Content, layout: Layout) -> bool:
     n_rows = len(rows)
     if not content.sample.is_whole and width > 4:
         n_rows = content.text.count_lines() - len(content.sample.comments) - bool(layout.names)
-    # Names of rows shift the diagonal by one.
+    # If each row begins with its name, the matrix has one field more than it has rows.
     shift = int(named_rows and n_rows == width - 1 > 2)
     if n_rows + shift != width or not (shift or all(map(is_number, heads))):
         return False

@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 
 from dcmrank._graphs.export import UNDIRECTED_MARK, EdgeArrays
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of, labels_of
 
 MIRRORED = "# Each undirected edge is listed in both directions."
 """The comment by which a list keeps its direction, and still suits a reader of directed edges."""
@@ -54,7 +54,7 @@ def write_numbered(edges: EdgeArrays, stream: IO[bytes]) -> None:
 def _batches(graph: Graph) -> Iterator[Any]:
     import pyarrow as pa
 
-    labels, csr = graph._labels.to_arrow(), graph._csr
+    labels, csr = labels_of(graph).to_arrow(), csr_of(graph)
     for begin in range(0, max(graph.n_edges, 1), _EDGES_PER_BATCH):
         edges = slice(begin, min(begin + _EDGES_PER_BATCH, graph.n_edges))
         targets = np.searchsorted(csr.offsets, np.arange(edges.start, edges.stop), side="right") - 1

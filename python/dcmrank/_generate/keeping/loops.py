@@ -2,7 +2,7 @@
 
 from dcmrank import _core
 from dcmrank._generate.keeping.rule import EdgeSorting, Rule
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 
 
 def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
@@ -10,7 +10,7 @@ def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
 
 
 def _count(graph: Graph) -> float:
-    return _core.generate.count_loops(graph._csr)
+    return _core.generate.count_loops(csr_of(graph))
 
 
 RULE = Rule("loops", _sort, "loops", _count)

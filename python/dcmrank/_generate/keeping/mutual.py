@@ -3,7 +3,7 @@
 from dcmrank import _core
 from dcmrank._base.resources import resolve_threads
 from dcmrank._generate.keeping.rule import EdgeSorting, Rule
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of
 
 
 def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
@@ -12,7 +12,7 @@ def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
 
 def count_links(graph: Graph) -> float:
     """The number of pairs of opposite edges."""
-    return _core.generate.count_mutual_edges(graph._csr, resolve_threads(None)) / 2
+    return _core.generate.count_mutual_edges(csr_of(graph), resolve_threads(None)) / 2
 
 
 RULE = Rule(

@@ -24,11 +24,11 @@ def find_atoms(form: IndependentForm) -> Points:
     vanishing = factors.values == 0
     silent = Points(factors.values[vanishing], factors.masses[vanishing])
     factors = Points(factors.values[~vanishing], factors.masses[~vanishing])
-    counts, own = _atoms_of(form.in_degree), _atoms_of(form.personalization)
+    counts, q_atoms = _atoms_of(form.in_degree), _atoms_of(form.personalization)
     terms = silent
     for _ in range(_MOST_GENERATIONS):
         before = terms.masses.sum()
-        terms = _merge([silent, _combine(_sum_of(counts, terms, own), factors, np.multiply)])
+        terms = _merge([silent, _combine(_sum_of(counts, terms, q_atoms), factors, np.multiply)])
         if terms.masses.sum() < before + _LEAST_KEPT:
             break
     values, masses = _sum_of(_atoms_of(form.root_in_degree), terms, _atoms_of(form.root_own))
@@ -45,7 +45,8 @@ def sharpen(knots: Floats, above: Floats, atoms: Points, blur: Floats) -> tuple[
     clear = (last < 0) | (knots > highs[last])
     clear[-1] = True
     from_atom = np.append(np.cumsum(atoms.masses[::-1])[::-1], 0.0)
-    # What is left without the atoms is smooth, and is known between their blurs.
+    # The grid smears each atom over a short range. Without the atoms the law is smooth, so it is
+    # read outside those ranges and interpolated across them.
     smooth_knots = np.append(knots[0], knots[clear])
     rest = np.append(
         1 - from_atom[0], above[clear] - from_atom[np.searchsorted(atoms.values, knots[clear])]
@@ -64,7 +65,7 @@ def _atoms_of(law: Law) -> Points:
     return Points(values[masses > _LEAST_FOLLOWED], masses[masses > _LEAST_FOLLOWED])
 
 
-def _sum_of(counts: Points, terms: Points, own: Points) -> Points:
+def _sum_of(counts: Points, terms: Points, q_atoms: Points) -> Points:
     """The atoms of Q + X_1 + ... + X_N."""
     likeliest_left = np.maximum.accumulate(counts.masses[::-1])[::-1]
     parts, power, reached = [_NONE], Points(np.zeros(1), np.ones(1)), 0
@@ -77,7 +78,7 @@ def _sum_of(counts: Points, terms: Points, own: Points) -> Points:
         if reached < count:
             break
         parts.append(Points(power.values, power.masses * mass))
-    return _combine(_merge(parts), own, np.add)
+    return _combine(_merge(parts), q_atoms, np.add)
 
 
 def _combine(

@@ -1,8 +1,9 @@
 """The law of S = Q - min Q + X_1 + ... + X_N, from that of X.
 
-One even grid cannot serve both the bulk and the far tail, so there is a ladder of them, each four
-times as long as the last. All terms are nonnegative, so the law up to the end of a grid needs only
-X up to there. On each grid the sum is N's generating function of the Fourier transform of X.
+One even grid cannot serve both the bulk and the far tail, so there are several (the "ladder"),
+and each grid (a "rung") is four times as long as the last. These are unrelated to the ladder
+of null models. All terms are nonnegative, so the law up to the end of a grid needs only X up to
+there. On each grid the sum is N's generating function of the Fourier transform of X.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from dcmrank._models.law import Law
 LADDER_RATIO = 4
 # A probability below this cannot be told from the rounding in the transforms.
 NOISE = 1e-11
-# The transform is periodic. Damping the masses by this much over one period keeps the next away.
+# The discrete Fourier transform wraps mass beyond the grid around to its start. Exponential tilting
+# damps that mass by this factor.
 _WRAP = 1e-7
 _COUNTS_PER_DOUBLING = 64
 _HEAVY_COUNT = 1e-5
@@ -39,17 +41,17 @@ class Compound:
     """The sum on one ladder. `nodes` are those of each rung that lie beyond the rung before."""
 
     def __init__(
-        self, count: Law, own: Law, terms: Floats, ladder: list[Rung], threads: int
+        self, count: Law, q_law: Law, terms: Floats, ladder: list[Rung], threads: int
     ) -> None:
         from scipy import fft
 
         self.ladder, self._threads = ladder, threads
         self._counts = _thinned(Points(*count.pieces.points()))
-        values, masses = own.pieces.points()
-        self.least = float(own.pieces.lows[0])
+        values, masses = q_law.pieces.points()
+        self.least = float(q_law.pieces.lows[0])
         self._grids = [EvenGrid(terms, rung.step, rung.size) for rung in ladder]
         self._tilts = [_WRAP ** (np.arange(rung.size + 1) / (2 * rung.size)) for rung in ladder]
-        self._own_spectra = [
+        self._q_spectra = [
             fft.rfft(
                 EvenGrid(values - self.least, rung.step, rung.size).spread(masses) * tilt,
                 2 * rung.size,
@@ -74,7 +76,8 @@ class Compound:
                 continue
             above = self._on_rung(index, terms)
             if parts:
-                # Rungs blur the law differently. Any mean lost at a joint would be amplified.
+                # Grids of different steps disagree slightly on the mean up to where they meet.
+                # Correct the finer one, since the iteration would amplify an error in the mean.
                 finer = self.ladder[index - 1]
                 gap = above[:first].sum() * rung.step - area
                 parts[-1][-(finer.size // 2) :] += gap / (finer.end / 2)
@@ -88,7 +91,7 @@ class Compound:
         size, tilt = self.ladder[index].size, self._tilts[index]
         spectrum = fft.rfft(self._grids[index].spread(terms) * tilt, 2 * size)
         spectrum = _core.limit.generating_function(*self._counts, spectrum, self._threads)
-        masses = fft.irfft(spectrum * self._own_spectra[index], 2 * size)[:size] / tilt[:size]
+        masses = fft.irfft(spectrum * self._q_spectra[index], 2 * size)[:size] / tilt[:size]
         return np.asarray((1 - masses[0]) - np.append(0.0, np.cumsum(masses[1:])))
 
 

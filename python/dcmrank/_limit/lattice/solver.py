@@ -30,8 +30,10 @@ _MOST_STEPS = 3000
 _FACTOR_RANGE = 1e4
 # Between these errors, one more doubling of the resolution is worth its time.
 _WORTH_REFINING = (3e-4, 5e-3)
-# A spike narrower than the grid comes out as a bell, which is 0.5 off. A bell twice as wide differs
-# from it by 0.16. In a long sum the width grows as the root of the step, and they differ by 0.083.
+# From the gap between the results at two resolutions to the error, by the worst case. A point mass
+# comes out as a bell, whose CDF is off by 0.5, while a bell twice as wide differs from it by only
+# 0.16: the ratio is 3.1. In a sum of many terms the width grows as the square root of the step, the
+# gap is 0.083, and the ratio is 6.1.
 _ERROR_PER_GAP, _ERROR_PER_GAP_IN_LONG_SUMS = 3.1, 6.1
 _LONG_SUM = 1000.0
 
@@ -43,7 +45,8 @@ class _Pass:
         self.form, self.size, self.threads = form, size, threads
         factor_grid, factor = _factor_law(form, 2 / size)
         least, top = float(form.personalization.pieces.lows[0]), ladder[-1].end
-        # Large ranks come back through small C, so what leaves the ladder goes on as a power tail.
+        # Mass beyond the last grid cannot be dropped, since a small C scales it back into range. It
+        # is continued as a power tail.
         self._exponent = _heaviest(form.in_degree, form.personalization)
         beyond = top * np.geomspace(1, _FACTOR_RANGE / 10 / max(form.mean_c, 1e-6), 2000)
         self._beyond_shares = -np.diff(np.append((beyond[:-1] / top) ** -self._exponent, 0.0))
@@ -64,11 +67,12 @@ class _Pass:
         """Iterates from `law`. Returns the last law in two forms, and the change still to come."""
         masses, above = self.grid.spread(law), np.ones(len(self.compound.nodes))
         change = left = math.inf
-        # A grid's blur adds to the variance, which settles at this rate however small its steps.
+        # Rounding to a grid adds variance, which converges at the rate E[N C^2]. So the iteration
+        # is never assumed to converge faster, however small its last changes.
         slowest = max(self.form.contraction(2), 0.3)
         for _ in range(most_steps):
             before, above = above, self.compound.above(self._scaling.apply(masses))
-            # Any mass gained or lost here would grow by E[N] in each step.
+            # Keep the total mass at exactly 1: an error in it is multiplied by E[N] in each step.
             beyond = above[-1] * self._beyond_shares[: len(self._beyond)]
             law = Points(self._values, np.concatenate([-np.diff(above, prepend=1.0), beyond]))
             masses = self._placement.spread(law.masses)
@@ -103,13 +107,15 @@ def solve_lattice(form: IndependentForm, threads: int) -> tuple[Curve, float]:
         *coarse.root(law, _full_ladder(form, form.root_in_degree, form.root_own))
     )
     atoms = find_atoms(form)
-    # The iteration's own remainder is only estimated, and the passes share much of it.
+    # Errors that all resolutions have in common, and that comparing them cannot reveal: stopping
+    # the iteration early, and the far tail.
     shared = _SETTLED + _error_from_far_tail(coarse, law, above, ladder, atoms)
 
     def solve_at(size: int) -> tuple[Curve, float]:
         nonlocal law
         fine = _Pass(form, _resized(ladder, size), size, threads)
-        # The other passes start from this one, and have the same rungs in the tail or only judge.
+        # Only the first fine pass must converge in the tail too. The finer one inherits its tail,
+        # and the coarser one serves only to estimate the error.
         law, _, left = fine.settle(law, _SETTLED, _MOST_STEPS // 3, in_tail=size == _FINE)
         if not left < 100 * _SETTLED:
             raise ConvergenceError(
@@ -147,7 +153,8 @@ def _error_from_far_tail(
         return 0.0
     rungs = [rung for rung in coarse.compound.ladder if rung.end <= top][:-2]
     short = _Pass(form, rungs, _COARSE, coarse.threads)
-    # From `law` the first steps would be so small that the pass would seem to have settled.
+    # Start from the mean again. From `law` the first changes would be so small that the iteration
+    # would stop at once.
     moved = short.settle(_at_mean(form), 10 * _SETTLED, _MOST_STEPS)[0]
     root_ladder = _full_ladder(form, form.root_in_degree, form.root_own)
     first, second = (
@@ -180,9 +187,9 @@ def _factor_law(form: IndependentForm, step: float) -> tuple[LogGrid, Floats]:
     return scaling.grid, scaling.apply(grid.spread(Points(1 / degrees, masses)))
 
 
-def _full_ladder(form: IndependentForm, count: Law, own: Law) -> list[Rung]:
+def _full_ladder(form: IndependentForm, count: Law, q_law: Law) -> list[Rung]:
     """The mean lies in the middle of a rung, where a narrow law is resolved best."""
-    mean = own.mean - own.pieces.lows[0] + count.mean * form.mean_x or own.mean or 1.0
+    mean = q_law.mean - q_law.pieces.lows[0] + count.mean * form.mean_x or q_law.mean or 1.0
     return [
         Rung(2 * mean * LADDER_RATIO**k, _COARSE) for k in range(_LOWEST_RUNG, _HIGHEST_RUNG + 1)
     ]

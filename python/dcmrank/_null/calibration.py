@@ -11,9 +11,11 @@ import numpy as np
 
 from dcmrank._base.checks import Floats, Integers
 
-# Standard errors of a stratum's count that are put down to chance.
+# A stratum is a group of nodes with similar degrees. Its count of small scores may exceed the
+# expected one by so many standard errors before p-values are raised.
 _STRATUM_NOISE = 2.5
-# The excess that is reported: that among this many null scores, if it is this large.
+# A notice is given if, at the level where 30 null scores are expected, there are over 3 times as
+# many.
 _REPORTED_AMONG, _REPORTED_EXCESS = 30, 3
 
 
@@ -45,7 +47,7 @@ class NullScores:
         return count / _REPORTED_AMONG if count > _REPORTED_EXCESS * _REPORTED_AMONG else 1
 
 
-def policed(observed: Floats, strata: Integers, null: NullScores) -> Floats:
+def calibrated(observed: Floats, strata: Integers, null: NullScores) -> Floats:
     """P-values from the `observed` scores of nodes in these `strata`."""
     observed, null_scores = observed.copy(), null.scores.copy()
     null_strata = np.repeat(null.strata, null.scored)
@@ -65,8 +67,8 @@ def policed(observed: Floats, strata: Integers, null: NullScores) -> Floats:
     scores, scored, draws = replace(null, scores=null_scores).within(None)
     if not len(scores):
         return observed
-    counts_with_own = np.searchsorted(scores, observed, side="right") + 1
-    return observed * np.maximum(counts_with_own / _expected(observed, scored, draws), 1)
+    counts_with_observed = np.searchsorted(scores, observed, side="right") + 1
+    return observed * np.maximum(counts_with_observed / _expected(observed, scored, draws), 1)
 
 
 def least_mean(counts: Integers, deviations: float) -> Floats:

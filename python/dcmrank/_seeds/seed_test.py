@@ -11,7 +11,7 @@ from dcmrank._base.resources import require_memory
 from dcmrank._base.seeds import Seed
 from dcmrank._base.words import counted, listed
 from dcmrank._graphs.convert import as_graph
-from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.graph import Graph, csr_of, labels_of
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import digest, resume_seed
@@ -87,7 +87,7 @@ def seed_test(
     """
     network, replicates = as_graph(graph), as_count(replicates, "replicates", minimum=1)
     by_degree = as_choice(match, "match", MATCHES) == "degree"
-    found, seed = find_seeds(seeds, network._labels), resume_seed(seed, checkpoint)
+    found, seed = find_seeds(seeds, labels_of(network)), resume_seed(seed, checkpoint)
     restart = np.zeros(network.n_nodes)
     restart[found.nodes] = found.weights
     problem = RankProblem(network, damping, restart, threads)
@@ -134,22 +134,22 @@ def seed_test(
         exact=bool(plan.listed.size),
         seed=seed,
         notices=tuple(notices),
-        _labels=network._labels,
+        _labels=labels_of(network),
     )
 
 
 def _plan(problem: RankProblem, node_bins: Integers, replicates: int, seed: int) -> Plan:
-    graph, matrix, own = problem.graph, problem.matrix, problem.personalization
-    seeds = np.flatnonzero(own)
-    bins = SeedBins.gather(node_bins, seeds, own[seeds])
+    graph, matrix, personalization = problem.graph, problem.matrix, problem.personalization
+    seeds = np.flatnonzero(personalization)
+    bins = SeedBins.gather(node_bins, seeds, personalization[seeds])
     few = bins.count_sets() <= min(replicates, _MOST_LISTED_SEEDS // len(seeds))
     every_set = bins.all_sets() if few else np.zeros(0, np.int64)
     # Scores are linear in Q, so their mean is the score of the mean Q.
     mean = RankProblem(
-        graph, problem.damping.squeeze(), bins.mean_weights(len(own)), problem.threads
+        graph, problem.damping.squeeze(), bins.mean_weights(len(personalization)), problem.threads
     )
     return Plan(
-        graph=Graph(matrix.csr, graph._labels),
+        graph=Graph(matrix.csr, labels_of(graph)),
         coefficients=matrix.coefficients,
         norm=matrix.norm,
         undirected=not graph.directed,
@@ -190,7 +190,7 @@ def _notices(found: FoundSeeds, plan: Plan) -> list[str]:
 
 
 def _identity(problem: RankProblem, match: str, replicates: int, seed: int) -> dict[str, object]:
-    csr, damping = problem.graph._csr, problem.damping
+    csr, damping = csr_of(problem.graph), problem.damping
     return {
         "study": "seed test",
         "graph": digest(csr.offsets, csr.sources, csr.weights),
@@ -213,7 +213,7 @@ def _p_values(
     rare = np.flatnonzero(reaching < min(_ENOUGH_TO_COUNT, plan.count))
     rare = rare[np.lexsort((-z[rare], reaching[rare]))]
     computed, coarse = np.split(rare, [max(_LEAST_COMPUTED, plan.count)])
-    # Being among the rare nodes is itself an event of at most this chance.
+    # Counting has already shown that these nodes have a p-value of at most this.
     rarity = min(_ENOUGH_TO_COUNT, plan.count) / (plan.count + 1)
     p[computed] = np.minimum(plan.tail_chances(computed, threads, report), rarity)
     return p, coarse
