@@ -29,6 +29,7 @@ def main() -> None:
         "--jobs", help="some of the jobs, with commas between; see docs/performance.md"
     )
     parser.add_argument("--graphs", default="dcm,rmat", help="the generated graphs; may be empty")
+    parser.add_argument("--peers", help="where a job has several, only these; with commas between")
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of generated graphs")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--repeats", type=int, default=5)
@@ -42,6 +43,9 @@ def main() -> None:
         for name in chosen:
             ratios = []
             for title, contenders in jobs[name]():
+                if options.peers and len(contenders) > 2:
+                    wanted = options.peers.split(",")
+                    contenders[1:] = [peer for peer in contenders[1:] if peer.name in wanted]
                 race(contenders, options.threads, options.repeats, options.patience)
                 ratios += _report(f"{name}, {title}", contenders)
             if len(ratios) > 1:

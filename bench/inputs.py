@@ -8,7 +8,7 @@ import numpy as np
 
 import dcmrank as dr
 
-GENERATED = ("dcm", "rmat", "path", "cycle", "star")
+GENERATED = ("dcm", "rmat", "path", "cycle", "star", "grid")
 
 
 def model(mean: float = 10, damping: float = 0.85) -> dr.Model:
@@ -59,6 +59,11 @@ def _generate(name: str, n_nodes: int) -> dr.Graph:
         for _ in range(bits):
             quadrant = np.digitize(random.random(len(sources)), (0.57, 0.76, 0.95)).astype(np.int32)
             sources, targets = 2 * sources + quadrant // 2, 2 * targets + quadrant % 2
+    elif name == "grid":
+        side = round(n_nodes**0.5)
+        node = np.arange(side * side).reshape(side, side)
+        ends = np.append(node[1:], node[:, 1:]), np.append(node[:-1], node[:, :-1])
+        return dr.Graph.from_edges(np.append(*ends), np.append(*ends[::-1]))
     elif name == "star":
         leaves, hub = np.arange(1, n_nodes), np.zeros(n_nodes - 1, int)
         sources, targets = np.append(leaves, hub), np.append(hub, leaves)

@@ -33,7 +33,7 @@ void sweep(benchmark::State& state) {
   const SweepOrder order = order_nodes(matrix, team);
   const auto layout = make_layout<float>(matrix, order, team);
   const Buffer<float> right_side(layout.n_rows(), 1.0F);
-  Buffer<float> table(2 * layout.n_rows() + 1, 0.0F);
+  Buffer<float> table(layout.zero_slot() + 1, 0.0F);
   Buffer<float> unknowns(layout.n_rows());
   for (auto _ : state) {
     sweep_waves<float, 1>(layout, right_side.data(), table.data(), unknowns.data(), team,

@@ -60,8 +60,8 @@ Floats iterate_vector(const py::object& given, const Floats& personalization,
   const RankMatrix matrix = as_matrix(given);
   std::vector<Jump> jumps;
   for (const py::handle move : moves) {
-    const auto pair = move.cast<py::tuple>();
-    jumps.push_back({borrow<double>(pair[0]), borrow<double>(pair[1])});
+    jumps.push_back(
+        {borrow<double>(move.attr("chance")), borrow<double>(move.attr("destination"))});
   }
   return to_array(run_kernel(threads, progress, [&](Team& team) {
     return iterate(matrix, as_span(personalization), jumps, as_span(start), steps, team);

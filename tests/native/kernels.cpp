@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "dcmrank/base/errors.hpp"
 #include "dcmrank/explain/origins.hpp"
 #include "dcmrank/explain/rings.hpp"
 #include "dcmrank/generate/configuration.hpp"
@@ -86,12 +87,36 @@ void run_ranking(const Graph& graph, Transcript& out, Team& team) {
   const auto strengths = out_strengths(graph, team);
   const auto coefficients = pagerank_coefficients(strengths, std::vector{0.85}, team);
   const RankMatrix matrix{graph, coefficients, 0.85, true, strengths};
-  std::vector<double> own(5 * kNodes, 0.15);
-  for (std::size_t i = 0; i < own.size(); i += 3) own[i] = 1;
-  const auto first = std::span(own).first(kNodes);
-  out.add(solve(matrix, first, {}, 1e-10, team).scores);
-  out.add(solve(matrix, own, {}, 1e-4, team).scores);
+  std::vector<double> vectors(13 * kNodes, 0.15);
+  for (std::size_t i = 0; i < vectors.size(); i += 3) vectors[i] = 1;
+  const auto first = std::span(vectors).first(kNodes);
+  out.add(solve(matrix, first, {}, 1e-10, team, Strategy::kSweeps).scores);
+  out.add(solve(matrix, first, {}, 1e-4, team, Strategy::kTiles).scores);
+  out.add(solve(matrix, std::span(vectors).first(2 * kNodes), {}, 1e-4, team, Strategy::kComponents)
+              .scores);
+  out.add(solve(matrix, std::span(vectors).first(5 * kNodes), {}, 1e-2, team).scores);
+  out.add(solve(matrix, vectors, {}, 1e-2, team).scores);
   out.add(iterate(matrix, first, {}, first, 3, team));
+}
+
+// An undirected strip, long enough for threads to share its sweeps.
+void run_mesh(Transcript& out, Team& team) {
+  constexpr NodeId kWidth = 50;
+  constexpr NodeId kLength = 110'000;
+  std::vector<NodeId> sources;
+  std::vector<NodeId> targets;
+  for (NodeId node = 0; node + kWidth < kLength; ++node) {
+    sources.insert(sources.end(), {node, node + 1, node, node + kWidth});
+    targets.insert(targets.end(), {node + 1, node, node + kWidth, node});
+  }
+  const Graph graph =
+      build_graph(kLength, Strided<NodeId>(sources), Strided<NodeId>(targets), {}, team);
+  const auto coefficients =
+      pagerank_coefficients(out_strengths(graph, team), std::vector{0.9}, team);
+  const Solution solution =
+      solve({graph, coefficients, 0.9, true}, std::vector(kLength, 0.1), {}, 1e-6, team);
+  require(solution.strategy == Strategy::kOverRelaxation, "the strip was not taken for a mesh");
+  out.add(solution.scores);
 }
 
 // Blocks of eight nodes that link mostly among themselves, so that there are rings to find.
@@ -251,6 +276,7 @@ std::string run_all(unsigned threads) {
       generating_function(std::vector<std::int64_t>{0, 7}, std::vector{0.5, 0.5}, points, team));
   out.add(sample_root_ranks(model, {200, {3}, 1, 1e-10, 1e9}, {1, 0, 20}, team).converged);
   out.add(sample_break_times(model, 200, {1, 0, 20}, team));
+  run_mesh(out, team);
   run_explain_and_seeds(out, team);
   run_splitter(out);
   run_parsers(out, team);

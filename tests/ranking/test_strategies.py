@@ -153,7 +153,7 @@ def test_tiles_over_several_blocks_with_loops_and_a_hub(weighted, damping):
     assert np.array_equal(found.scores, solve(matrix, given, Strategy.TILES, 1e-8, 3).scores)
 
 
-def test_blocks_of_vectors_have_the_same_bits_whether_threads_share_them_or_not():
+def test_blocks_of_vectors_that_run_at_once_have_the_same_bits_on_any_threads():
     graph = random_graph(40_000, 480_000)
     matrix, given = matrix_of(graph), np.random.default_rng(1).random((13, graph.n_nodes))
     first, *others = (solve(matrix, given, tol=1e-6, threads=k).scores for k in (1, 2, 3))

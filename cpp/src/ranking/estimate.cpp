@@ -21,9 +21,12 @@ struct ExactSums {
   std::array<double, Width> lost{};
 
   void add(const double* terms, double factor) {
-    for (std::size_t lane = 0; lane < Width; ++lane) {
-      add_exactly(sum[lane], lost[lane], terms[lane] * factor);
-    }
+    // A copy cannot overlap the sums, so that the lanes can be added as one vector.
+    std::array<double, Width> scaled;
+    for (std::size_t lane = 0; lane < Width; ++lane) scaled[lane] = terms[lane] * factor;
+    DCMRANK_OVER_LANES
+    for (std::size_t lane = 0; lane < Width; ++lane)
+      add_exactly(sum[lane], lost[lane], scaled[lane]);
   }
   [[nodiscard]] std::array<double, Width> values() const {
     std::array<double, Width> totals;
@@ -51,6 +54,34 @@ struct RangeTotals {
   ExactSums<Width> scores;
   EdgeIndex longest_row = 0;
 };
+
+template <std::size_t Width>
+DCMRANK_VECTORIZED RangeTotals<Width> measure_residuals(const Graph& graph, std::size_t begin,
+                                                        std::size_t end,
+                                                        const double* personalization,
+                                                        const double* passed, bool settle_sinks,
+                                                        double* scores, double* residuals) {
+  RangeTotals<Width> totals;
+  for (std::size_t node = begin; node < end; ++node) {
+    auto sums = inflow<Width>(graph, node, personalization, passed);
+    double* score = scores + node * Width;
+    if (settle_sinks && graph.out_degree[node] == 0) std::ranges::copy(sums.values(), score);
+    sums.add(score, -1);
+    const std::array<double, Width> residual = sums.values();
+    std::array<double, Width> magnitude;
+    DCMRANK_OVER_LANES
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      magnitude[lane] = std::abs(score[lane]);
+      totals.residual[lane] += std::abs(residual[lane]);
+      totals.drift[lane] += residual[lane];
+      totals.personalization[lane] += std::abs(personalization[node * Width + lane]);
+    }
+    std::ranges::copy(residual, residuals + node * Width);
+    totals.scores.add(magnitude.data(), 1);
+    totals.longest_row = std::max(totals.longest_row, graph.in_degree(node));
+  }
+  return totals;
+}
 
 }  // namespace
 
@@ -95,25 +126,9 @@ std::array<Certificate, Width> Estimate<Width>::certify(bool settle_sinks) {
   const Graph& graph = matrix_.graph;
   std::vector<RangeTotals<Width>> ranges(cuts_.size() - 1);
   team_.run_ranges(ranges.size(), 1, [&](std::size_t range, std::size_t) {
-    RangeTotals<Width> totals;
-    for (std::size_t node = cuts_[range]; node < cuts_[range + 1]; ++node) {
-      auto sums = inflow<Width>(graph, node, personalization_.data(), passed_.data());
-      double* own = scores.data() + node * Width;
-      if (settle_sinks && graph.out_degree[node] == 0) std::ranges::copy(sums.values(), own);
-      sums.add(own, -1);
-      const Values residual = sums.values();
-      Values magnitude;
-      for (std::size_t lane = 0; lane < Width; ++lane) {
-        magnitude[lane] = std::abs(own[lane]);
-        totals.residual[lane] += std::abs(residual[lane]);
-        totals.drift[lane] += residual[lane];
-        totals.personalization[lane] += std::abs(personalization_[node * Width + lane]);
-      }
-      std::ranges::copy(residual, residuals.data() + node * Width);
-      totals.scores.add(magnitude.data(), 1);
-      totals.longest_row = std::max(totals.longest_row, graph.in_degree(node));
-    }
-    ranges[range] = totals;
+    ranges[range] =
+        measure_residuals<Width>(graph, cuts_[range], cuts_[range + 1], personalization_.data(),
+                                 passed_.data(), settle_sinks, scores.data(), residuals.data());
   });
 
   std::array<Certificate, Width> certificates;

@@ -27,11 +27,11 @@ void copy_edges(const Graph& graph, std::span<const NodeId> nodes, const Held* h
 // Edges from the chunk itself get the fresh slot for now, and their places are listed.
 std::vector<std::uint32_t*> look_up(std::span<std::uint32_t> slots, const NodeId* row_of,
                                     const Chunk chunk, std::uint32_t wave_begin,
-                                    std::uint32_t n_rows) {
+                                    std::uint32_t first_old_slot) {
   std::vector<std::uint32_t*> inside;
   for (std::uint32_t& slot : slots) {
     const NodeId row = row_of[slot];
-    slot = row + (n_rows & (static_cast<std::uint32_t>(row < wave_begin) - 1));
+    slot = row + (first_old_slot & (static_cast<std::uint32_t>(row < wave_begin) - 1));
     if (row - chunk.begin < chunk.end - chunk.begin) {
       slot = row;
       inside.push_back(&slot);
@@ -45,7 +45,7 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
                std::size_t index, Layout<Real>& layout) {
   const Graph& graph = matrix.graph;
   const Chunk chunk = layout.chunks[index];
-  const auto n_rows = static_cast<std::uint32_t>(layout.n_rows());
+  const auto first_old_slot = static_cast<std::uint32_t>(layout.first_old_slot);
   const std::size_t wave_begin = layout.chunks[index - index % layout.chunks_per_wave].begin;
   const std::size_t end_edge =
       index + 1 < layout.chunks.size() ? layout.chunks[index + 1].first_edge : layout.slots.size();
@@ -55,7 +55,7 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
     copy_edges(graph, nodes, graph.weights.data(), layout.weights.data() + chunk.first_edge);
   copy_edges(graph, nodes, graph.sources.data(), slots + chunk.first_edge);
   const auto inside = look_up({slots + chunk.first_edge, slots + end_edge}, row_of, chunk,
-                              static_cast<std::uint32_t>(wave_begin), n_rows);
+                              static_cast<std::uint32_t>(wave_begin), first_old_slot);
 
   auto next_inside = inside.begin();
   std::size_t edge = chunk.first_edge;
@@ -68,9 +68,9 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
       std::uint32_t& slot = **next_inside;
       if (slot == row) {
         loop_weight += weights == nullptr ? 1 : weights[&slot - (slots + edge)];
-        slot = 2 * n_rows;
+        slot = static_cast<std::uint32_t>(layout.zero_slot());
       } else {
-        slot += slot > row ? n_rows : 0;
+        slot += slot > row ? first_old_slot : 0;
       }
     }
     layout.set_gain(row, matrix.coefficients[node], loop_weight);
@@ -107,7 +107,7 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
     copy_into_tiles(matrix, order, layout, team);
     return layout;
   }
-  layout.first_old_slot = n_rows;
+  layout.first_old_slot = layout.chunks_per_wave == 1 ? 0 : n_rows;
   const std::size_t n_edges = order.schedule.n_edges;
   Buffer<NodeId> row_of(graph.n_nodes());
   team.run_ranges(n_rows, kRowsPerTask, [&](std::size_t begin, std::size_t end) {

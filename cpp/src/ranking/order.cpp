@@ -178,7 +178,9 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team, RowOrder wanted) {
       sorted = list_core(graph, peeling, first, std::min(end, first + kWindow), sorted);
     }
   });
-  order.schedule = make_schedule(graph, order.core, false, team);
+  if (wanted == RowOrder::kByLengthUnshared) order.rows = wanted;
+  order.schedule =
+      make_schedule(graph, order.core, order.rows == RowOrder::kByLengthUnshared, team);
   return order;
 }
 

@@ -113,6 +113,7 @@ RelaxationOutcome OverRelaxation<Real, Width>::run(const RelaxationGoal<Width>& 
       if (outcome.stalled) return outcome;
       excess_at_review = excess;
     }
+    if (layout_.first_old_slot == 0) continue;
     team_.run(parts.size(), [&](std::size_t index) {
       const Chunk& chunk = layout_.chunks[index];
       std::copy(table_.data() + chunk.begin * Width, table_.data() + chunk.end * Width,

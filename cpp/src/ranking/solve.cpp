@@ -33,6 +33,11 @@ struct Problem {
 
   [[nodiscard]] std::size_t n_nodes() const { return matrix.graph.n_nodes(); }
   [[nodiscard]] std::size_t n_vectors() const { return personalization.size() / n_nodes(); }
+  // Each running block takes memory, so those of a large graph take turns.
+  [[nodiscard]] bool has_independent_blocks() const {
+    return n_vectors() >= kVectorsPerBlock + kLeastVectorsForBlock &&
+           size_of(matrix.graph) <= kLargestCachedSize;
+  }
   [[nodiscard]] Problem part(std::size_t first, std::size_t most) const {
     const std::size_t size = std::min(most, n_vectors() - first) * n_nodes();
     return {matrix, personalization.subspan(first * n_nodes(), size),
@@ -40,8 +45,8 @@ struct Problem {
   }
 };
 
-// Joins solve_part(part, team) over parts of `width` vectors. If there are parts for all threads
-// and memory is no concern, each thread takes whole parts, and never waits for another.
+// Joins solve_part(part, team) over parts of `width` vectors. If they are `independent`, each
+// thread takes whole parts, and never waits for another.
 template <class SolvePart>
 Solution solve_in_parts(const Problem& problem, std::size_t width, bool independent, Team& team,
                         const SolvePart& solve_part) {
@@ -54,8 +59,7 @@ Solution solve_in_parts(const Problem& problem, std::size_t width, bool independ
     const Buffer<double> scores = std::move(parts[index].scores);
     std::ranges::copy(scores, whole.scores.data() + index * width * problem.n_nodes());
   };
-  if (independent &&
-      (parts.size() >= team.threads() || size_of(problem.matrix.graph) <= kLargestSmallSize)) {
+  if (independent) {
     team.run(parts.size(), [&](std::size_t index) {
       Team alone = team.solo();
       take(index, alone);
@@ -130,9 +134,8 @@ Solution refine_block(const Problem& problem, Preparation& preparation, Team& te
 Solution solve_by_refinement(const Problem& problem, SweepOrder order, Team& team) {
   Preparation shared{problem.matrix, std::move(order)};
   if (shared.order.rows == RowOrder::kAsNumbered) return refine_each(problem, shared, team);
-  // Refinement may change its preparation, so blocks that can run at once each make their own.
-  const bool independent =
-      problem.n_vectors() > kVectorsPerBlock && size_of(problem.matrix.graph) <= kLargestCachedSize;
+  // Refinement may change its preparation, so blocks that run at once each make their own.
+  const bool independent = problem.has_independent_blocks();
   return solve_in_parts(problem, kVectorsPerBlock, independent, team,
                         [&](const Problem& part, Team& crew) {
                           if (!independent) return refine_block(part, shared, crew);
@@ -187,9 +190,11 @@ Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
       });
     }
   }
+  RowOrder rows =
+      problem.has_independent_blocks() ? RowOrder::kByLengthUnshared : RowOrder::kByLength;
   // Vectors side by side share each read from memory, and need no tiles.
-  const bool tiles = may_use(Strategy::kTiles, few_vectors && suits_tiles(matrix.graph));
-  const RowOrder rows = tiles ? RowOrder::kAsNumbered : RowOrder::kByLength;
+  if (may_use(Strategy::kTiles, few_vectors && suits_tiles(matrix.graph)))
+    rows = RowOrder::kAsNumbered;
   return solve_by_refinement(problem, order_nodes(matrix, team, rows), team);
 }
 

@@ -59,7 +59,7 @@ def light_solve(
 def iterate(
     matrix: _Matrix,
     personalization: _Floats,
-    jumps: Sequence[tuple[_Floats, _Floats]],
+    jumps: Sequence[_Jump],
     start: _Floats,
     steps: int,
     threads: int,

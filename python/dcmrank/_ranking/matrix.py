@@ -15,7 +15,9 @@ from dcmrank._graphs.graph import Graph, graph_from_indices
 ROUNDOFF = 2.0**-53
 _NO_START = np.zeros(0)
 _SAFE_STRENGTH = 1e100
+# These two are as in ranking/solve.cpp.
 _VECTORS_PER_BLOCK = 8
+_LARGEST_CACHED_SIZE = 4_000_000
 
 
 class Matrix(NamedTuple):
@@ -63,9 +65,14 @@ def solve(
     """Solves for one vector Q, or for each row."""
     csr = matrix.csr
     n_vectors = personalization.size // max(csr.n_nodes, 1)
-    per_node = 8 * n_vectors + 40 + 80 * (_VECTORS_PER_BLOCK if n_vectors > 3 else 1)
+    # A small graph gives each thread a block of vectors, and a copy of the edges, to itself.
+    blocks_at_once = 1
+    if csr.n_nodes + csr.n_edges <= _LARGEST_CACHED_SIZE:
+        blocks_at_once = max(min(threads, -(-n_vectors // _VECTORS_PER_BLOCK)), 1)
+    per_node = 40 + 80 * (_VECTORS_PER_BLOCK if n_vectors > 3 else 1)
+    per_block = per_node * csr.n_nodes + 4.5 * csr.n_edges * (1 + matrix.weighted)
     require_memory(
-        per_node * csr.n_nodes + 4 * csr.n_edges * (1 + matrix.weighted),
+        8 * personalization.size + blocks_at_once * per_block,
         f"ranking {csr.n_nodes:,} nodes and {csr.n_edges:,} edges",
         "use fewer personalization vectors, or iterations=, which needs less",
     )

@@ -50,25 +50,25 @@ def rank(
     matrix = Matrix(graph._csr, shares, norm, nonnegative, strengths)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
-    own = np.array([as_node_values(row, labels, "personalization") for row in given])
-    own = own.reshape(len(given), len(labels))
-    first = np.tile(as_node_values(start, labels, "start"), (len(own), 1))
+    vectors = np.array([as_node_values(row, labels, "personalization") for row in given])
+    vectors = vectors.reshape(len(given), len(labels))
+    first = np.tile(as_node_values(start, labels, "start"), (len(vectors), 1))
 
     with tracking(progress, "Ranking") as report, np.errstate(over="ignore", under="ignore"):
         if iterations is None:
             tol = as_tolerance(tol, least_tolerance(matrix), norm)
-            exponents = _exponents(own)
+            exponents = _exponents(vectors)
             guess = np.ldexp(first, -exponents)
             cold = np.isscalar(start) or np.abs(guess).max(initial=0) > _WILD_START
             scores, _, bounds, passes = solve(
-                matrix, np.ldexp(own, -exponents), None if cold else guess, tol, threads, report
+                matrix, np.ldexp(vectors, -exponents), None if cold else guess, tol, threads, report
             )
         else:
             passes = as_count(iterations, "iterations")
-            exponents = _exponents(np.hstack([own, first]))
-            own, scores = np.ldexp(own, -exponents), np.ldexp(first, -exponents)
-            bounds = np.zeros(len(own))
-            for row, q in enumerate(own):
+            exponents = _exponents(np.hstack([vectors, first]))
+            vectors, scores = np.ldexp(vectors, -exponents), np.ldexp(first, -exponents)
+            bounds = np.zeros(len(vectors))
+            for row, q in enumerate(vectors):
                 scores[row] = _core.ranking.iterate(
                     matrix, q, [], scores[row], passes, threads, report
                 )

@@ -15,6 +15,7 @@ from dcmrank._base.errors import ConvergenceError
 from dcmrank._base.progress import Report
 from dcmrank._ranking.matrix import (
     ROUNDOFF,
+    Jump,
     Matrix,
     Solution,
     as_tolerance,
@@ -41,37 +42,41 @@ class Surfer:
 
     def solve(self, start: Floats | None, tol: float) -> tuple[Floats, float, int]:
         """The scores, their error bound and the number of sweeps."""
-        own = self._own_rank()
+        restart_rank = self._restart_rank()
         if self._goes("leak"):
             margin = _FEW if self.personalization is None and self.damping.size == 1 else _SUM
             tol = as_tolerance(tol, least_tolerance(self.matrix) + margin, self.matrix.norm)
-            leaked = self._leaking(own, start, tol - margin)
+            leaked = self._leaking(restart_rank, start, tol - margin)
             return leaked.scores, leaked.error_bounds.max() + margin, leaked.sweeps
         if not (self._goes("teleport") and self.matrix.nonnegative):
-            return self._solve_with_destination(own, start, tol)
+            return self._solve_with_destination(restart_rank, start, tol)
         # Dividing by the sum doubles the allowance for rounding.
         tol = as_tolerance(tol, 2 * (least_tolerance(self.matrix) + _FEW), self.matrix.norm)
-        scores, norms, bounds, sweeps = self._leaking(own, start, tol - _FEW, normalized=True)
-        scores /= norms.item() / self.total if own.ndim == 1 else norms[:, None] / self.total
+        scores, norms, bounds, sweeps = self._leaking(
+            restart_rank, start, tol - _FEW, normalized=True
+        )
+        scores /= (
+            norms.item() / self.total if restart_rank.ndim == 1 else norms[:, None] / self.total
+        )
         return scores, max(bounds.tolist()) + _FEW, sweeps
 
     def iterate(self, start: Floats | None, steps: int) -> tuple[Floats, float]:
         """The scores after exactly `steps` power iterations, and their error bound."""
-        own = self._own_rank()
+        restart_rank = self._restart_rank()
         conserved = self.matrix.nonnegative and not self._goes("leak")
         if start is None:
-            start = np.full(own.shape[-1], self.total / own.shape[-1])
+            start = np.full(restart_rank.shape[-1], self.total / restart_rank.shape[-1])
         elif conserved:
             start = start * (self.total / start.sum())
-        scores, bound = np.empty_like(own), 0.0
-        for q, row in zip(np.atleast_2d(own), np.atleast_2d(scores), strict=True):
+        scores, bound = np.empty_like(restart_rank), 0.0
+        for q, row in zip(np.atleast_2d(restart_rank), np.atleast_2d(scores), strict=True):
             home = q / q.sum()
             away = home if isinstance(self.destination, str) else self.destination
-            jumps = [] if self._goes("leak") else [(self._stranded(), away)]
+            jumps = [] if self._goes("leak") else [Jump(self._stranded(), away)]
             # With a damping for each node, how much jumps depends on where the rank is.
             varying = conserved and self.damping.size > 1
             if varying:
-                q, jumps = np.zeros_like(q), [*jumps, (1 - self.damping, home)]
+                q, jumps = np.zeros_like(q), [*jumps, Jump(1 - self.damping, home)]
             row[:] = _core.ranking.iterate(
                 self.matrix, q, jumps, start, steps, self.threads, self.report
             )
@@ -84,12 +89,12 @@ class Surfer:
         return scores, bound
 
     def _solve_with_destination(
-        self, own: Floats, start: Floats | None, tol: float
+        self, restart_rank: Floats, start: Floats | None, tol: float
     ) -> tuple[Floats, float, int]:
         rescale = self.matrix.nonnegative and self.damping.size > 1
         margin, least = _SUM / (1 - self.matrix.norm), least_tolerance(self.matrix)
         tol = as_tolerance(tol, (least + 2 * margin) * (1 + rescale), self.matrix.norm)
-        goal, sweeps, rows = tol / (1 + rescale) - 2 * margin, 0, np.atleast_2d(own)
+        goal, sweeps, rows = tol / (1 + rescale) - 2 * margin, 0, np.atleast_2d(restart_rank)
         stranded = self._stranded()
         # Only where signed scores cancel is a second round needed.
         while goal >= least:
@@ -109,7 +114,7 @@ class Surfer:
             if bound <= tol:
                 if rescale:
                     scores *= self.total / norms[:, None]
-                return scores.reshape(own.shape), bound, sweeps
+                return scores.reshape(restart_rank.shape), bound, sweeps
             goal *= tol / bound / 2
         raise ConvergenceError(
             f"positive and negative ranks cancel, so double precision cannot prove tol={tol:g} "
@@ -117,19 +122,19 @@ class Surfer:
         )
 
     def _leaking(
-        self, own: Floats, start: Floats | None, tol: float, normalized: bool = False
+        self, restart_rank: Floats, start: Floats | None, tol: float, normalized: bool = False
     ) -> Solution:
         if start is not None:
-            mass = own.sum(axis=-1, keepdims=True)
+            mass = restart_rank.sum(axis=-1, keepdims=True)
             if self.matrix.nonnegative:
                 # At the solution, the rank that leaves the edges equals the rank that enters.
                 start = start * (mass / np.sum(start * (1 - self.damping + self._stranded())))
             else:
                 start = start * np.minimum(self.total / np.abs(start).sum(), np.ones_like(mass))
         matrix = self.matrix._replace(normalized=normalized)
-        return solve(matrix, own, start, tol, self.threads, self.report)
+        return solve(matrix, restart_rank, start, tol, self.threads, self.report)
 
-    def _own_rank(self) -> Floats:
+    def _restart_rank(self) -> Floats:
         """Q."""
         restart = 1 - (self.damping.item() if self.damping.size == 1 else self.damping.mean())
         if self.personalization is None:

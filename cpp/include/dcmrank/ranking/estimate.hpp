@@ -1,10 +1,14 @@
 // An estimate x of R in double precision, and the proof of how close it is.
 //
-// Any x obeys |x - R|_1 <= |xM + Q - x|_1 / (1 - s). The residual is summed without rounding error
-// to speak of, and what rounding remains is added to it, so the bound holds whatever found x.
+// The residual of x is r = xM + Q - x. Since x - R = (x - R)M - r, and M shrinks any vector by s in
+// L1, the error obeys |x - R|_1 <= |r|_1 / (1 - s). The residual is computed by compensated
+// summation (base/exact_sum.hpp), and a bound on the rounding that remains is added to it. So the
+// proof holds whatever found x.
 //
-// R / |R|_1 is the stationary law of the chain that sends all that leaks to Q, and which contracts
-// by s too. In that chain the residual of x differs by a multiple of Q that makes its sum zero.
+// PageRank is R / |R|_1: the stationary law of the Markov chain that sends all rank that leaks back
+// to Q, and which shrinks errors by s too. In that chain the residual of x is r less the multiple
+// of Q that makes its sum zero. So the size of the sum of r, called the drift, is added to the
+// bound.
 #pragma once
 
 #include <array>

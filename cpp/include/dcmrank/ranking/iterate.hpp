@@ -1,4 +1,4 @@
-// The plain power iteration.
+// The plain power iteration x <- xM + Q, for callers that ask for a fixed number of steps.
 #pragma once
 
 #include <cstdint>

@@ -18,6 +18,9 @@ enum class RowOrder : std::uint8_t {
   // By in-degree within short windows. A run of equally long rows is one that the processor
   // predicts, and the windows keep what locality the numbering has.
   kByLength,
+  // The same for one thread. Every row can then read the newest values, which on real networks
+  // saves a third of the sweeps.
+  kByLengthUnshared,
   // Each node after its in-neighbours, as far as cycles allow: one sweep covers a whole chain.
   kDepthFirst,
   // Even distances from one node, then odd ones, for over-relaxation (mesh.hpp).
