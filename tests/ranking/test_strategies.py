@@ -153,6 +153,20 @@ def test_tiles_over_several_blocks_with_loops_and_a_hub(weighted, damping):
     assert np.array_equal(found.scores, solve(matrix, given, Strategy.TILES, 1e-8, 3).scores)
 
 
+def test_closed_pairs_cost_threads_no_more_sweeps_than_they_cost_one():
+    random, n_nodes = np.random.default_rng(1), 80_000
+    node = random.permutation(n_nodes)
+    pairs, others = node[:8000], node[8000:]
+    sources = np.append(pairs, random.choice(others, 600_000))
+    targets = np.append(pairs.reshape(-1, 2)[:, ::-1], random.choice(node, 600_000))
+    graph = dr.Graph.from_edges(sources, targets, n_nodes=n_nodes)
+    matrix, given = matrix_of(graph), np.ones(n_nodes)
+    shared = solve(matrix, given, Strategy.SWEEPS, threads=2)
+    assert error_by_scipy(graph, matrix, given, shared.scores) <= 1e-10
+    # Each block of twelve vectors is swept by one thread, in one sequence.
+    assert shared.sweeps <= solve(matrix, np.ones((12, n_nodes)), Strategy.SWEEPS).sweeps + 2
+
+
 def test_blocks_of_vectors_that_run_at_once_have_the_same_bits_on_any_threads():
     graph = random_graph(40_000, 480_000)
     matrix, given = matrix_of(graph), np.random.default_rng(1).random((13, graph.n_nodes))

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "dcmrank/ranking/clashes.hpp"
 #include "dcmrank/ranking/tiles.hpp"
 
 namespace dcmrank {
@@ -181,6 +182,7 @@ SweepOrder order_nodes(const RankMatrix& matrix, Team& team, RowOrder wanted) {
   if (wanted == RowOrder::kByLengthUnshared) order.rows = wanted;
   order.schedule =
       make_schedule(graph, order.core, order.rows == RowOrder::kByLengthUnshared, team);
+  defer_clashes(graph, order.core, order.schedule, team);
   return order;
 }
 
