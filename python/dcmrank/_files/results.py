@@ -2,11 +2,11 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from dcmrank import __version__
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike, as_path, replacing, replacing_all
 
@@ -19,7 +19,9 @@ _ROWS_PER_STEP = 1 << 16
 
 def summary_header(seed: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The start of every summary: what it takes to repeat the run."""
-    return {"version": __version__, "seed": seed, "parameters": dict(parameters)}
+    # Not imported: the package's stub imports this module, which would close a circle.
+    version = sys.modules["dcmrank"].__version__
+    return {"version": version, "seed": seed, "parameters": dict(parameters)}
 
 
 def table_format(path: PathLike) -> str:
