@@ -1,7 +1,8 @@
 """How much of a network's ranking do its degrees explain, and what explains the rest?"""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +14,12 @@ from dcmrank._base.errors import InputError, warn_once_each
 from dcmrank._base.output import PathLike
 from dcmrank._base.progress import Progress, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.types import ExecutorLike, NodeNumbers, Personalization
 from dcmrank._explain.rings import rings_of
 from dcmrank._generate.kinds import MULTIGRAPH
 from dcmrank._generate.null import Null, as_null
 from dcmrank._generate.random_graphs import compare, direction_notices, simplified
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.values import PerNode
 from dcmrank._limit.law import limit_law
 from dcmrank._models.assumptions import check_assumptions
@@ -35,17 +37,17 @@ _SHARE_OF_TIME_FOR_REPLICATES = 0.9
 
 
 def analyze(
-    graph: Any,
+    graph: GraphLike,
     replicates: int | None = None,
     *,
     kind: str | None = None,
-    damping: Any = 0.85,
-    personalization: Any = None,
+    damping: NodeNumbers = 0.85,
+    personalization: Personalization | None = None,
     rounds: int | None = None,
     name: str = "the network",
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
     time: str | PerNode | None = None,
@@ -62,23 +64,53 @@ def analyze(
     Parameters
     ----------
     graph
-        Anything that `as_graph` takes.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
     replicates
         The random graphs of each rung; by default from 39 to 9,999, as suits the size.
-    kind, damping, personalization, rounds, seed, threads, executor, checkpoint, progress
-        As in `null_test`.
+    kind
+        What becomes of loops and parallel edges in the random graphs: "multigraph" (the default),
+        "erased", "repeated" or "simple", as in `configuration_graph`. "tree" ranks no random graphs
+        on the first rung.
+    damping
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
+    personalization
+        Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+        everywhere alike.
+    rounds
+        The length of the Markov chain of kind "simple"; 30 by default. Other kinds take none.
     name
         It heads the report.
-    time, groups
-        As in `Null`. Each adds a rung, and `groups` are also tested as `group_test` does.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
+    time
+        When each node came, as the name of an attribute, a mapping by label, or an array of numbers
+        or dates. It adds a rung that keeps the time of each link's source.
+    groups
+        The group of each node, given as `time` is. It adds a rung that keeps the groups at both
+        ends of each link, and each group's share of rank is tested as by `group_test`.
     null
         The only rung above the first, with `time` and `groups` added to it.
     p_values
-        "sharp" or "counted", as in `null_test`. By default sharp, unless `kind` is "tree".
+        "counted" p-values are exact, but a hub's is at least 1 / (replicates + 1). "sharp" ones go
+        far lower, by an approximation that the replicates check. By default sharp, unless `kind` is
+        "tree".
 
     Returns
     -------
     Analysis
+        Read its `findings`, `ladder` and `outliers`, or `save` its report.
 
     Raises
     ------

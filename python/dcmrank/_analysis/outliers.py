@@ -1,13 +1,15 @@
 """The nodes that an analysis names, each with its reason."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcmrank._analysis.ladder import rung_names
 from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.types import LabelArray
 from dcmrank._explain.flows import inflows_of
 from dcmrank._explain.reasons import reasons
 from dcmrank._explain.rings import Rings
@@ -28,6 +30,30 @@ _LEAST_LOG_RATIO = 0.005
 class Outlier:
     """A node, or a ring of nodes, whose rank stands out. Its figures are those of `label`.
 
+    Attributes
+    ----------
+    label : Hashable
+        The node; in a ring, the member with the most rank above its expectation.
+    labels : LabelArray
+        That node, and the other members if it is in a ring.
+    nodes : Integers
+        The same, as indices into the graph's labels. The first is that of `label`.
+    high : bool
+        Whether it ranks above its expectation.
+    status : str
+        "significant" on the top rung of the ladder; "explained" by a rung, though significant for
+        degrees alone; or "not significant", and named only for the size of its ratio.
+    rank : float
+        Its observed rank, on the scale of null tests.
+    expected : float
+        Its expected rank on the top rung.
+    q : float
+        Its q-value on the top rung.
+    ratios : tuple[float, ...]
+        Observed over expected, on each rung.
+    reason : str
+        Why, in a few words.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -37,25 +63,16 @@ class Outlier:
     (300, 'its only link is to itself')
     """
 
-    label: Any
-    """The node; in a ring, the member with the most rank above its expectation."""
-    labels: NDArray[Any]
-    """That node, and the other members if it is in a ring."""
+    label: Hashable
+    labels: LabelArray
     nodes: Integers
-    """The same, as indices into the graph's labels. The first is that of `label`."""
     high: bool
-    """Whether it ranks above its expectation."""
     status: str
-    """"significant" on the top rung of the ladder; "explained" by a rung, though significant for
-    degrees alone; or "not significant", and named only for the size of its ratio."""
     rank: float
     expected: float
     q: float
-    """Its expected rank and its q-value, on the top rung."""
     ratios: tuple[float, ...]
-    """Observed over expected, on each rung."""
     reason: str
-    """Why, in a few words."""
 
     def __repr__(self) -> str:
         others = f" and {len(self.nodes) - 1:,} more" if len(self.nodes) > 1 else ""

@@ -1,5 +1,7 @@
 """What `analyze` returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +11,7 @@ from dcmrank._analysis.outliers import Outlier
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
+from dcmrank._base.types import Summary
 from dcmrank._base.words import printable
 from dcmrank._explain.rings import Rings
 from dcmrank._graphs.graph import Graph
@@ -28,6 +31,43 @@ if TYPE_CHECKING:
 class Analysis:
     """What `analyze` returns. In a notebook it shows as its report.
 
+    Attributes
+    ----------
+    name : str
+        It heads the report.
+    ranking : Ranking
+        Ordinary PageRank, which sums to 1.
+    null : NullTest
+        The first rung of the ladder. Its `observed` are the ranks on the scale of the limit.
+    limit : LimitLaw
+        The law of ranks in large random graphs with these degrees.
+    ks : float
+        The Kolmogorov-Smirnov distance of the ranks from the limit.
+    w1 : float
+        Their Wasserstein-1 distance from it.
+    null_ks : float
+        The same KS distance for one random multigraph with these degrees: what chance gives.
+    rank_tail : TailFit | None
+        A power law fitted to the largest ranks; None where there is too little tail.
+    in_degree_tail : TailFit | None
+        The same for the in-degrees.
+    assumptions : Assumptions
+        How well the degrees meet the assumptions of the paper's theorem.
+    seed : int
+        Passing it as `seed` repeats the run.
+    ladder : tuple[NullTest, ...]
+        A test for each null model, the plainest first.
+    outliers : tuple[Outlier, ...]
+        The nodes and rings that stand out, each with its reason: up to 500 of each status a side.
+    rings : Rings | None
+        The small sets of nodes that hold on to rank.
+    groups : GroupTest | None
+        If groups were given, their shares of rank against the last rung that does not keep them.
+    notices : tuple[str, ...]
+        What to know when reading the result.
+    graph : Graph | None
+        The network.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -38,18 +78,13 @@ class Analysis:
 
     name: str
     ranking: Ranking
-    """Ordinary PageRank, which sums to 1."""
     null: NullTest
-    """The first rung of the ladder. Its `observed` are the ranks on the scale of the limit."""
     limit: LimitLaw
     ks: float
     w1: float
-    """The Kolmogorov-Smirnov and Wasserstein-1 distances of the ranks from the limit."""
     null_ks: float
-    """The same KS distance for one random multigraph with these degrees: what chance gives."""
     rank_tail: TailFit | None
     in_degree_tail: TailFit | None
-    """None where there is too little tail."""
     assumptions: Assumptions
     seed: int
     _degrees: tuple[Integers, Integers]
@@ -57,56 +92,117 @@ class Analysis:
     _parameters: Mapping[str, Any]
     # The defaults are for pickles of the first release.
     ladder: tuple[NullTest, ...] = ()
-    """A test for each null model, the plainest first."""
     outliers: tuple[Outlier, ...] = ()
-    """The nodes and rings that stand out, each with its reason: up to 500 of each status a side."""
     rings: Rings | None = None
     groups: GroupTest | None = None
-    """If groups were given, their shares of rank against the last rung that does not keep them."""
     notices: tuple[str, ...] = ()
-    """What to know when reading the result."""
     graph: Graph | None = None
-    """The network."""
 
     @property
     def findings(self) -> list[str]:
         """The results in plain words: the distribution, the tails, both sides, and the ladder."""
         return list(presenter("_report.findings").sentences(self))
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table of all nodes.
+    def to_table(self) -> pa.Table:
+        """An Arrow table with a row for each node.
 
-        It has the label, PageRank, degrees and the columns of `null`; the ratio and q-values of
-        each further rung, as `ratio_loops` and so on; and the `reason` of each named outlier.
+        Returns
+        -------
+        pyarrow.Table
+            It has the label, PageRank, degrees and the columns of `null`; the ratio and q-values of
+            each further rung, as `ratio_loops` and so on; and the `reason` of each named outlier.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> analysis.to_table()["in_degree"].to_pylist()
+        [2, 1, 1, 0]
         """
         return presenter("_report.tables").node_table(self)
 
     def to_graph(self) -> Graph:
-        """The network with ranks, ratios, q-values and reasons as attributes, for `write_graph`."""
+        """The network with the results on its nodes, for `write_graph`.
+
+        Returns
+        -------
+        Graph
+            Its attributes hold ranks, ratios, q-values and reasons.
+
+        Raises
+        ------
+        InputError
+            For an analysis that the first release pickled, which lacks its network.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> "pagerank" in analysis.to_graph().attributes
+        True
+        """
         return presenter("_report.tables").annotated_graph(self)  # type: ignore[no-any-return]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The ladder, findings and headline numbers, with the version, seed and parameters."""
+    def to_dict(self) -> Summary:
+        """The ladder, findings and headline numbers, with the version, seed and parameters.
+
+        Returns
+        -------
+        dict
+            What summary.json holds.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> analysis.to_dict()["ladder"][0]["keeps"]
+        ['degrees']
+        """
         return dict(presenter("_report.tables").summary(self))
 
     def to_html(self) -> str:
-        """The report: one page that needs no other file and no network."""
+        """The report: one page that needs no other file and no network.
+
+        Returns
+        -------
+        str
+            The whole page.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> "</html>" in analysis.to_html()
+        True
+        """
         return str(presenter("_report.page").render(self))
 
-    def plot(self, ax: "Axes | None" = None, *, figure: str = "nodes") -> "Axes":
+    def plot(self, ax: Axes | None = None, *, figure: str = "nodes") -> Axes:
         """Draws one picture.
 
         Parameters
         ----------
         ax
-            Matplotlib axes; by default new ones.
+            The Matplotlib axes to draw on; by default, those of a new figure.
         figure
             "nodes" for each rank against its expectation on the top rung, "ladder" for the shares
             explained, and "distribution" or "tail" for the ranks against the limit law.
 
         Returns
         -------
-        Axes
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            For an unknown `figure`.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> figure = analysis.plot(figure="distribution").figure
         """
         return presenter("_figures.analysis").draw(self, ax, figure)  # type: ignore[no-any-return]
 
@@ -118,7 +214,7 @@ class Analysis:
         Parameters
         ----------
         folder
-            It is made if need be.
+            Where to write. It is made if it is missing.
         raw_labels
             By default, text in the CSV file that a spreadsheet would run gets a leading apostrophe.
         figure_format
@@ -127,11 +223,21 @@ class Analysis:
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If one file cannot be written; then none is.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> analysis = dr.analyze([(0, 1), (1, 2), (2, 0), (3, 0)], 99, seed=1)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in analysis.save(folder))
+        ['distribution.png', 'nodes.csv', 'report.html', 'summary.json']
         """
         return list(presenter("_report.analysis").save(self, folder, raw_labels, figure_format))
 

@@ -11,11 +11,28 @@ _already_said: ContextVar[set[str] | None] = ContextVar("already_said", default=
 
 
 class DcmrankError(Exception):
-    """The base of every error that dcmrank raises."""
+    """The base of every error that dcmrank raises.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> try:
+    ...     dr.pagerank([(0, 1)], damping=2)
+    ... except dr.DcmrankError as error:
+    ...     print(error)
+    damping must be in [0, 1), but it is 2
+    """
 
 
 class InputError(DcmrankError, ValueError):
-    """An argument or a file is at fault. The message says what, where, and what to do."""
+    """An argument or a file is at fault. The message says what, where, and what to do.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> issubclass(dr.InputError, ValueError)
+    True
+    """
 
 
 class UnknownLabelError(InputError, KeyError):
@@ -26,19 +43,52 @@ class UnknownLabelError(InputError, KeyError):
 
 
 class LimitError(InputError):
-    """The work cannot fit or finish. The message gives its size and an alternative."""
+    """The work cannot fit or finish. The message gives its size and an alternative.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> try:
+    ...     dr.Model(2, 2).sample(10**15)
+    ... except dr.LimitError:
+    ...     print("too large")
+    too large
+    """
 
 
 class ConvergenceError(DcmrankError, RuntimeError):
-    """A solver could not prove the accuracy that was asked of it, and returns no answer."""
+    """A solver could not prove the accuracy that was asked of it, and returns no answer.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> issubclass(dr.ConvergenceError, RuntimeError)
+    True
+    """
 
 
 class OutputError(DcmrankError, OSError):
-    """A result could not be written. Files that were there before are intact."""
+    """A result could not be written. Files that were there before are intact.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> issubclass(dr.OutputError, OSError)
+    True
+    """
 
 
 class DcmrankWarning(UserWarning):
-    """The call went on, but there is something to know about its result."""
+    """The call went on, but there is something to know about its result.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", dr.DcmrankWarning)
+    ...     model = dr.Model(dr.ZetaPoisson(1.5), dr.ZetaPoisson(1.5))
+    """
 
 
 @contextmanager

@@ -1,15 +1,16 @@
 """The result of explaining one node."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from dcmrank._base.checks import Floats, as_count
 from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
+from dcmrank._base.types import LabelArray, Summary
 from dcmrank._base.words import shown
 from dcmrank._explain.flows import NeighbourFlows
 from dcmrank._graphs.labels import Labels, label_array
@@ -26,6 +27,25 @@ class Explanation:
 
     Ranks are those of `pagerank(dangling="leak", scale="nodes")`.
 
+    Attributes
+    ----------
+    label : Hashable
+        The node.
+    rank : float
+        Its rank.
+    place : int
+        One more than the number of nodes that rank higher.
+    own : float
+        Q: the rank that the node has without any in-link. With the inflows it sums to `rank`.
+    returned : float
+        The share of the rank that has passed through this node before.
+    from_feeders : float
+        The share of the rank that starts at nodes that nobody links to and that link only here.
+    contributions : Floats
+        The part of the rank that starts at each node, in the order of `labels`. Sums to `rank`.
+    sentence : str
+        What stands out.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -37,28 +57,22 @@ class Explanation:
     label: Hashable
     rank: float
     place: int
-    """One more than the number of nodes that rank higher."""
     own: float
-    """Q: the rank that the node has without any in-link. With the inflows it sums to `rank`."""
     returned: float
-    """The share of the rank that has passed through this node before."""
     from_feeders: float
-    """The share of the rank that starts at nodes that nobody links to and that link only here."""
     contributions: Floats
-    """The part of the rank that starts at each node, in the order of `labels`. Sums to `rank`."""
     sentence: str
-    """What stands out."""
     _inflows: NeighbourFlows
     _outflows: NeighbourFlows
     _labels: Labels
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node."""
         return self._labels.array
 
     @property
-    def inflows(self) -> "pa.Table":
+    def inflows(self) -> pa.Table:
         """An Arrow table of the in-neighbours, the largest first.
 
         The columns are `label`, `flow` (what it passes to this node), `share` (that over this
@@ -67,7 +81,7 @@ class Explanation:
         return self._table(self._inflows)
 
     @property
-    def outflows(self) -> "pa.Table":
+    def outflows(self) -> pa.Table:
         """The same table for the out-neighbours, with what this node passes to each."""
         return self._table(self._outflows)
 
@@ -94,19 +108,42 @@ class Explanation:
         nodes = nodes[self.contributions[nodes] > 0]
         return [(self._labels.at(node), float(self.contributions[node])) for node in nodes.tolist()]
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table of `label` and `contribution`, in node order."""
+    def to_table(self) -> pa.Table:
+        """The contributions as an Arrow table, in node order.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the columns `label` and `contribution`.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.explain([("a", "b")], "b", damping=0.5).to_table().to_pydict()
+        {'label': ['a', 'b'], 'contribution': [0.25, 0.5]}
+        """
         import pyarrow as pa
 
         return pa.table({"label": self._labels.to_arrow(), "contribution": self.contributions})
 
-    def to_dict(self, count: int = 10) -> dict[str, object]:
+    def to_dict(self, count: int = 10) -> Summary:
         """The figures and the sentence as plain values.
 
         Parameters
         ----------
         count
             How many of the largest inflows, and of the largest origins, to include.
+
+        Returns
+        -------
+        dict
+            What summary.json holds.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.explain([("a", "b")], "b", damping=0.5).to_dict()["rank"]
+        0.75
         """
         names = "label", "rank", "place", "own", "returned", "from_feeders", "sentence"
         origins = [{"label": label, "contribution": part} for label, part in self.origins(count)]
@@ -115,17 +152,18 @@ class Explanation:
             "origins": origins,
         }
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the node between its largest inflows and outflows, as bands as wide as the flows.
 
         Parameters
         ----------
         ax
-            Where to draw; by default, in a new figure.
+            The Matplotlib axes to draw on; by default, those of a new figure.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
 
         Examples
         --------
@@ -141,18 +179,28 @@ class Explanation:
         Parameters
         ----------
         folder
-            It is made if it is missing.
+            Where to write. It is made if it is missing.
         raw_labels
             Whether to leave out the apostrophe before labels that a spreadsheet would run.
 
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If they cannot all be written. None is then changed.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> explanation = dr.explain([("a", "b")], "b")
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in explanation.save(folder))
+        ['contributions.csv', 'inflows.csv', 'neighbourhood.png', 'summary.json']
         """
         paths: list[Path] = presenter("_report.explanation").save(self, folder, raw_labels)
         return paths
@@ -169,7 +217,7 @@ class Explanation:
             f"{len(self._labels):,}; {self.returned:.0%} returned>"
         )
 
-    def _table(self, side: NeighbourFlows) -> "pa.Table":
+    def _table(self, side: NeighbourFlows) -> pa.Table:
         import pyarrow as pa
 
         return pa.table(

@@ -4,6 +4,8 @@ With G = (I - M)^-1, R[i] is the sum over j of Q[j] G[j, i], and the share of R[
 through i before is 1 - 1 / G[i, i]. So one column of G gives both.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 
 import numpy as np
@@ -11,10 +13,11 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.checks import frozen
 from dcmrank._base.shortening import distinct_short_labels
+from dcmrank._base.types import NodeNumbers, Personalization
 from dcmrank._explain import phrases
 from dcmrank._explain.explanation import Explanation
 from dcmrank._explain.flows import NeighbourFlows, are_feeders, inflows_of, mean_flow, outflows_of
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.lookup import find_node
 from dcmrank._ranking.problem import RankProblem
@@ -24,11 +27,11 @@ _NOTABLE_SHARE = 0.25
 
 
 def explain(
-    graph: object,
+    graph: GraphLike,
     label: Hashable,
-    damping: object = 0.85,
+    damping: NodeNumbers = 0.85,
     *,
-    personalization: object = None,
+    personalization: Personalization | None = None,
     threads: int | None = None,
 ) -> Explanation:
     """Why does this node rank where it does?
@@ -39,19 +42,23 @@ def explain(
     Parameters
     ----------
     graph
-        A `Graph`, or anything that `as_graph` takes. Its weights are used.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
     label
         The node.
     damping
-        The chance that the surfer follows a link: one number, or one a node.
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
     personalization
-        Where the surfer restarts, as in `pagerank`; by default everywhere alike.
+        Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+        everywhere alike.
     threads
-        By default, all the cores that this process may use.
+        By default, all the cores that this process may use. The result does not depend on it.
 
     Returns
     -------
     Explanation
+        Print it for one sentence, or read its `inflows` and `origins`.
 
     Raises
     ------

@@ -1,19 +1,21 @@
 """Small sets of nodes that hold on to rank."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_count, as_number, frozen
 from dcmrank._base.errors import InputError
 from dcmrank._base.resources import require_memory
+from dcmrank._base.types import LabelArray, NodeNumbers, Personalization
 from dcmrank._base.words import counted, listed
 from dcmrank._explain.chance import expected_traps
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import labels_of
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.problem import RankProblem
@@ -31,6 +33,23 @@ _LEAST_RETAINED = {"directed": 0.6, "undirected": 0.75}
 class Ring:
     """A strongly connected set of nodes that keeps most of the rank that its members pass on.
 
+    Attributes
+    ----------
+    labels : LabelArray
+        The members, the highest rank first.
+    nodes : Integers
+        The same, as indices into the graph's labels.
+    rank : float
+        The total rank of the members.
+    retained : float
+        The share of what the members pass on that stays inside.
+    gain : float
+        `rank` over what it would be if nothing passed between members, and as much came in.
+    excess : float
+        The difference between the two: the rank that members receive from members.
+    closed : bool
+        Whether nothing leaves along an edge. Such a ring is a trap.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -38,20 +57,13 @@ class Ring:
     <Ring: 2 nodes ('a', 'b'), retains 100%, gain 6.67>
     """
 
-    labels: NDArray[Any]
-    """The members, the highest rank first."""
+    labels: LabelArray
     nodes: Integers
-    """The same, as indices into the graph's labels."""
     rank: float
-    """The total rank of the members."""
     retained: float
-    """The share of what the members pass on that stays inside."""
     gain: float
-    """`rank` over what it would be if nothing passed between members, and as much came in."""
     excess: float
-    """The difference between the two: the rank that members receive from members."""
     closed: bool
-    """Whether nothing leaves along an edge. Such a ring is a trap."""
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -67,6 +79,13 @@ class Ring:
 class Rings(Sequence[Ring]):
     """What `find_rings` returns: a sequence of `Ring`, the largest `excess` first.
 
+    Attributes
+    ----------
+    ring_of : Integers
+        For each node of the graph, the position of its ring in this sequence, or -1.
+    expected_traps : float
+        About how many closed rings a random graph with these degrees has by chance.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -76,9 +95,7 @@ class Rings(Sequence[Ring]):
     """
 
     ring_of: Integers
-    """For each node of the graph, the position of its ring in this sequence, or -1."""
     expected_traps: float
-    """About how many closed rings a random graph with these degrees has by chance."""
     _members: Integers
     _starts: Integers
     _ranks: Floats
@@ -91,9 +108,20 @@ class Rings(Sequence[Ring]):
         """How many of the rings are closed."""
         return int(np.sum(self._leaving == 0))
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table with a row for each member: its `label`, its `ring`, and that ring's
-        `size`, `rank`, `retained`, `gain`, `excess` and `closed`.
+    def to_table(self) -> pa.Table:
+        """An Arrow table with a row for each member of a ring.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the member's `label` and `ring`, and that ring's `size`, `rank`, `retained`,
+            `gain`, `excess` and `closed`.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.find_rings([("x", "a"), ("a", "b"), ("b", "a")]).to_table()["label"].to_pylist()
+        ['a', 'b']
         """
         import pyarrow as pa
 
@@ -135,10 +163,10 @@ class Rings(Sequence[Ring]):
 
 
 def find_rings(
-    graph: object,
-    damping: object = 0.85,
+    graph: GraphLike,
+    damping: NodeNumbers = 0.85,
     *,
-    personalization: object = None,
+    personalization: Personalization | None = None,
     max_size: int = _MAX_SIZE,
     min_retained: float | None = None,
     threads: int | None = None,
@@ -151,9 +179,14 @@ def find_rings(
     Parameters
     ----------
     graph
-        A `Graph`, or anything that `as_graph` takes. Its weights are used.
-    damping, personalization
-        As in `explain`.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
+    damping
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
+    personalization
+        Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+        everywhere alike.
     max_size
         The most members, up to 1,000. Helpers, which link only to one member that links back, do
         not count, so that a farm may have any size.
@@ -161,7 +194,7 @@ def find_rings(
         The least share that a ring must retain: 0.6 by default, or 0.75 in an undirected graph. For
         a set to which a share a of all edges point, the bar rises to a + (1 - a) min_retained.
     threads
-        By default, all the cores that this process may use.
+        By default, all the cores that this process may use. The result does not depend on it.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Read a graph from a file: unpack it, tell its format, and hand it to that reader."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from dcmrank._base.errors import InputError
@@ -58,13 +60,14 @@ def read_graph(
     header, delimiter, encoding
         For text whose layout is ambiguous.
     threads
-        By default, all the cores that this process may use.
+        By default, all the cores that this process may use. The result does not depend on it.
     nodes
         A table with a row for each node, whose columns become `Graph.attributes`.
 
     Returns
     -------
     Graph
+        The network, with the attributes of its nodes.
 
     Raises
     ------

@@ -1,5 +1,7 @@
 """Write a graph so that `read_graph` gives it back."""
 
+from __future__ import annotations
+
 import bz2
 import gzip
 import lzma
@@ -18,13 +20,13 @@ from dcmrank._files.options import is_text
 from dcmrank._files.registry import FORMATS, Format, format_of_suffix
 from dcmrank._files.results import looks_like_formula
 from dcmrank._files.source import split_name
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph, labels_of
 
 _WRITABLE = {format.name: format for format in FORMATS if format.write}
 
 
-def write_graph(graph: object, path: PathLike, *, format: str | None = None) -> None:
+def write_graph(graph: GraphLike, path: PathLike, *, format: str | None = None) -> None:
     """Write a graph so that `read_graph` gives it back, whole or not at all.
 
     Labels, weights, loops and parallel edges are kept exactly. GraphML, GML, GEXF and JSON also

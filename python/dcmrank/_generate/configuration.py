@@ -1,6 +1,6 @@
 """The directed configuration model, its simple variants, and those that keep more than degrees."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from dcmrank._generate.random_graphs import (
     direction_notices,
     simplified,
 )
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._models.model import Model
 from dcmrank._models.sequence import DegreeSequence, as_sequence, undirected_graph_of
@@ -28,7 +28,7 @@ __all__ = ["RandomGraph", "configuration_graph"]
 
 
 def configuration_graph(
-    sequence: Any,
+    sequence: DegreeSequence | GraphLike,
     kind: str = "multigraph",
     *,
     rounds: int | None = None,
@@ -53,19 +53,20 @@ def configuration_graph(
         - "simple": the same law in the limit of many `rounds`. It serves heavy tails too.
     rounds
         The length of the Markov chain of kind "simple"; 30 by default. In a round, half of the
-        edges try a switch with a random other one.
+        edges try a switch with a random other one, so each is in one attempt on average.
     seed
         Repeats a draw. By default a new one is drawn and recorded.
     threads
-        By default, all the cores that this process may use.
+        By default, all the cores that this process may use. The result does not depend on it.
     progress
-        True for a bar, or a function of the share done.
+        True for a bar on standard error, or a function that is called with the share done.
     null
         What else to keep of a graph; see `Null`.
 
     Returns
     -------
     RandomGraph
+        A `Graph` that also records its kind and seed.
 
     Raises
     ------

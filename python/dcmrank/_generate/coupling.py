@@ -1,8 +1,9 @@
 """A configuration graph together with its thorny branching tree."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from dcmrank._base.resources import available_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
 from dcmrank._generate.kinds import MULTIGRAPH
 from dcmrank._generate.random_graphs import RandomGraph, RandomGraphs, random_graph
-from dcmrank._models.sequence import as_sequence, graph_on
+from dcmrank._graphs.convert import GraphLike
+from dcmrank._models.sequence import DegreeSequence, as_sequence, graph_on
 
 _BYTES_PER_TREE_NODE = 100
 _MOST_TREE_NODES = 1e8
@@ -21,15 +23,31 @@ _MOST_TREE_NODES = 1e8
 
 @dataclass(frozen=True, eq=False)
 class ThornyTree:
-    """The coupled tree: one entry of each array for each of its nodes, root first."""
+    """The coupled tree: one entry of each array for each of its nodes, root first.
+
+    Attributes
+    ----------
+    parent : Integers
+        The position of the parent, and -1 for the root.
+    generation : Integers
+        The distance from the root.
+    node : Integers
+        The node of the degree sequence whose attributes (N, D, C, Q) it has.
+    thorns : Integers
+        Its outbound stubs that stay unpaired: D for the root, and D - 1 for the others.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> tree = dr.couple(dr.Model(2, 2).sample(100, seed=1), generations=1, seed=1).tree
+    >>> tree.parent.tolist(), tree.thorns.tolist()
+    ([-1, 0, 0], [2, 1, 1])
+    """
 
     parent: Integers
-    """The position of the parent, and -1 for the root."""
     generation: Integers
     node: Integers
-    """The node of the degree sequence whose attributes (N, D, C, Q) it has."""
     thorns: Integers
-    """Its outbound stubs that stay unpaired: D for the root, and D - 1 for the others."""
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -40,16 +58,38 @@ class ThornyTree:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coupling:
-    """What `couple` returns."""
+    """What `couple` returns.
+
+    Attributes
+    ----------
+    graph : RandomGraph
+        A uniform pairing of the stubs.
+    root : int
+        The index of the node from which the exploration began.
+    tree : ThornyTree
+        The branching tree that was drawn with it.
+    tree_rank : float
+        The rank of the tree's root. If tau >= generations, so many iterations give the graph's.
+    tau : float
+        The generation whose stub first drew label 2 or 3; infinity if the tree died out first.
+    generations : int
+        How far the tree is kept.
+    seed : int
+        Passing it as `seed` repeats the run.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> coupling = dr.couple(dr.Model(2, 2).sample(100, seed=1), generations=3, seed=1)
+    >>> coupling.graph.n_edges, len(coupling.tree)
+    (200, 15)
+    """
 
     graph: RandomGraph
     root: int
-    """The index of the node from which the exploration began."""
     tree: ThornyTree
     tree_rank: float
-    """The rank of the tree's root. If tau >= generations, so many iterations give the graph's."""
     tau: float
-    """The generation whose stub first drew label 2 or 3; infinity if the tree died out first."""
     generations: int
     seed: int
 
@@ -61,7 +101,7 @@ class Coupling:
 
 
 def couple(
-    sequence: Any,
+    sequence: DegreeSequence | GraphLike,
     generations: int | None = None,
     *,
     start: float = 1.0,
@@ -76,18 +116,22 @@ def couple(
 
     Parameters
     ----------
-    sequence : DegreeSequence or graph
-        An undirected one is taken as directed, with a warning.
-    generations : int, optional
+    sequence
+        A `DegreeSequence`, or a graph for its degrees. An undirected one is taken as directed, with
+        a warning.
+    generations
         How far the tree is kept; floor(ln n) by default. The graph and tau do not depend on it.
-    start : float
+    start
         The rank of the tree's last generation.
-    seed : int or numpy.random.Generator, optional
-    threads : int, optional
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
 
     Returns
     -------
     Coupling
+        The graph, the tree, and the generation at which they part.
 
     Raises
     ------

@@ -1,5 +1,7 @@
 """A null model, named by what its random graphs keep."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 

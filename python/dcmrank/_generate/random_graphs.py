@@ -1,5 +1,7 @@
 """A null model applied to one network: the law from which its random graphs are drawn."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -25,6 +27,17 @@ _BYTES_PER_SORTED_EDGE = 28
 class RandomGraph(Graph):
     """A `Graph` that `configuration_graph` or `couple` drew.
 
+    Attributes
+    ----------
+    kind : str
+        "multigraph", "erased", "repeated" or "simple".
+    seed : int
+        Passing it as `seed` repeats the run.
+    erased_loops : int
+        The loops that kind "erased" dropped; 0 for other kinds.
+    erased_parallel_edges : int
+        The parallel edges that kind "erased" merged into another; 0 for other kinds.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -36,9 +49,7 @@ class RandomGraph(Graph):
     kind: str
     seed: int
     erased_loops: int
-    """The loops that kind "erased" dropped; 0 for other kinds."""
     erased_parallel_edges: int
-    """The parallel edges that kind "erased" merged into another; 0 for other kinds."""
 
     def _summary(self) -> str:
         details = f"kind={self.kind!r}, seed={self.seed}"

@@ -1,8 +1,10 @@
 """`as_graph`: tells what kind of object it was given, and hands it to its converter."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Protocol, TypeAlias
 
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
@@ -12,32 +14,90 @@ from dcmrank._graphs.libraries import from_igraph, from_networkx, from_scipy
 from dcmrank._graphs.tables import from_table, from_tuples, table_columns
 
 
+class NetworkXGraph(Protocol):
+    """Any of NetworkX's four classes of graph."""
+
+    def is_multigraph(self) -> bool: ...
+
+
+class IgraphGraph(Protocol):
+    """An `igraph.Graph`."""
+
+    def get_edgelist(self) -> object: ...
+
+
+class SparseMatrix(Protocol):
+    """A SciPy sparse matrix or array."""
+
+    @property
+    def nnz(self) -> int: ...
+
+
+class EdgeTable(Protocol):
+    """A pandas, Polars or Arrow table."""
+
+    @property
+    def columns(self) -> object: ...
+
+
+GraphLike: TypeAlias = (
+    Graph | NetworkXGraph | IgraphGraph | SparseMatrix | EdgeTable | Iterable[Sequence[Hashable]]
+)
+"""Anything that `as_graph` takes."""
+
+
 def as_graph(
-    obj: object,
+    obj: GraphLike,
     *,
     weight: Hashable = True,
     source: str | int | None = None,
     target: str | int | None = None,
 ) -> Graph:
-    """A `Graph` with the nodes, labels, loops and parallel edges of `obj`, which is one of:
+    """A `Graph` with the nodes, labels, loops and parallel edges of another library's object.
 
-    - A NetworkX or igraph graph, whose order of nodes is kept. An undirected edge counts both
-      ways, and a loop once. igraph's vertex names are the labels if they are unique. Direction
-      and node attributes are kept.
-    - A square SciPy sparse matrix: each nonzero entry that it stores is an edge from row to column.
-    - A pandas, Polars or Arrow table with a row for each edge. `source` and `target` choose the
-      columns by name, or by position from 1. By default they are those with names such as
-      source and target, or else the first two. The rules are those of `read_graph`; the index of
-      a pandas frame may hold ends, and a table whose row and column labels agree is a matrix.
-    - A list or other iterable of (source, target) or (source, target, weight) tuples.
-    - A `Graph`, which is returned as it is.
+    Takes time linear in the size of `obj`, and keeps no reference to it.
 
-    With `weight=True`, the weights are those that `obj` declares: an attribute or a column named
-    weight, a matrix's entries, or the third items of tuples. `False` or `None` ignores them, and a
-    name chooses another attribute or column. An edge without the attribute has weight 1.
+    Parameters
+    ----------
+    obj
+        One of these:
 
-    Raises `InputError` for any other object, for a name that `obj` does not have, and as
-    `Graph.from_edges` does. Takes time linear in the size of `obj`, and keeps no reference to it.
+        - A NetworkX or igraph graph, whose order of nodes is kept. An undirected edge counts both
+          ways, and a loop once. igraph's vertex names are the labels if they are unique. Direction
+          and node attributes are kept.
+        - A square SciPy sparse matrix: each nonzero entry that it stores is an edge from row to
+          column.
+        - A pandas, Polars or Arrow table with a row for each edge, by the rules of `read_graph`.
+          The index of a pandas frame may hold ends, and a table whose row and column labels agree
+          is a matrix.
+        - A list or other iterable of (source, target) or (source, target, weight) tuples.
+        - A `Graph`, which is returned as it is.
+    weight
+        With True, the weights are those that `obj` declares: an attribute or a column named weight,
+        a matrix's entries, or the third items of tuples. False or None ignores them, and a name
+        chooses another attribute or column. An edge without the attribute has weight 1.
+    source, target
+        For a table, the columns of the ends, by name or by position from 1. By default they are
+        those with names such as source and target, or else the first two.
+
+    Returns
+    -------
+    Graph
+        The same network.
+
+    Raises
+    ------
+    InputError
+        For any other object, a name that `obj` does not have, a missing end, or a weight that is
+        not finite.
+    LimitError
+        If the graph cannot fit.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.as_graph([("ann", "bob", 3), ("bob", "cy", 1)])
+    <Graph: 3 nodes, 2 weighted edges>
     """
     if isinstance(obj, Graph) and weight is True and source is None and target is None:
         return obj

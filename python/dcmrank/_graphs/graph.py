@@ -1,5 +1,7 @@
 """The immutable directed multigraph."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from types import MappingProxyType
@@ -12,6 +14,7 @@ from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_count, as_switch, frozen
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory
+from dcmrank._base.types import LabelArray
 from dcmrank._base.words import counted, shown
 from dcmrank._graphs import editing, export
 from dcmrank._graphs.building import build_csr, count_edges, csr_from_rows, require_room
@@ -76,20 +79,47 @@ class Graph:
         *,
         n_nodes: int | None = None,
         threads: int | None = None,
-    ) -> "Graph":
-        """A graph with an edge from sources[e] to targets[e], of weight weights[e], for each e.
+    ) -> Graph:
+        """A graph with an edge from `sources[e]` to `targets[e]` for each e.
 
-        Each argument is a list, a NumPy or Arrow array, or a pandas or Polars series.
+        Each column is a list, a NumPy or Arrow array, or a pandas or Polars series. Takes time
+        linear in the edges, plus a sort of the distinct labels.
 
-        With `n_nodes` the ends are indices 0..n_nodes-1, and nodes without edges are kept.
-        Without it they are labels: integers of any size, strings, tuples or other hashable values.
-        A float stands for the integer that it equals. The nodes are the labels that occur, sorted
-        or, if they cannot be compared, in the order of first appearance.
+        Parameters
+        ----------
+        sources, targets
+            The ends of the edges. Without `n_nodes` they are labels: integers of any size, strings,
+            tuples or other hashable values. A float stands for the integer that it equals. The
+            nodes are the labels that occur, sorted or, if they cannot be compared, in the order of
+            first appearance.
+        weights
+            The weight of each edge; by default the graph has none.
+        n_nodes
+            If given, the ends are indices from 0 to `n_nodes` - 1, and nodes without edges are
+            kept.
+        threads
+            By default, all the cores that this process may use. The result does not depend on it.
 
-        Raises `InputError`, naming the edge, for a missing value, an index out of range, a float
-        label that is fractional or too large to be exact, or a weight that is not finite; and
-        `LimitError` if the graph cannot fit. Takes time linear in the edges, plus a sort of the
-        distinct labels.
+        Returns
+        -------
+        Graph
+            It shares no memory with the columns.
+
+        Raises
+        ------
+        InputError
+            For a missing value, an index out of range, a float label that is fractional or too
+            large to be exact, or a weight that is not finite. The message names the edge.
+        LimitError
+            If the graph cannot fit.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.Graph.from_edges(["a", "b"], ["b", "c"]).labels.tolist()
+        ['a', 'b', 'c']
+        >>> dr.Graph.from_edges([0], [1], [2.5], n_nodes=4)
+        <Graph: 4 nodes, 1 weighted edge>
         """
         sources, targets = as_sized(sources, "source"), as_sized(targets, "target")
         if weights is not None:
@@ -113,7 +143,7 @@ class Graph:
         return self._csr.n_edges
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node: int64, or else objects. Every per-node array is in this order."""
         return self._labels.array
 
@@ -157,6 +187,7 @@ class Graph:
         Returns
         -------
         Graph
+            A new graph. This one is unchanged.
 
         Raises
         ------
@@ -180,7 +211,7 @@ class Graph:
         nodes: Iterable[Hashable] = (),
         edges: Iterable[tuple[Hashable, Hashable]] = (),
         loops: bool = False,
-    ) -> "Graph":
+    ) -> Graph:
         """A new graph that lacks some nodes or edges. The rest keep their order and attributes.
 
         Parameters
@@ -196,6 +227,7 @@ class Graph:
         Returns
         -------
         Graph
+            A new graph. This one is unchanged.
 
         Raises
         ------
@@ -225,16 +257,29 @@ class Graph:
         )
 
     def edges(self) -> tuple[Integers, Integers]:
-        """The source and the target of each edge as indices into `labels`, in two new arrays.
+        """The ends of all edges, sorted by target and otherwise in their given order.
 
-        Edges are sorted by target, and otherwise keep the order in which they were given.
-        Raises `LimitError` if their 16 bytes an edge do not fit.
+        Returns
+        -------
+        tuple of (sources, targets)
+            Two new arrays of indices into `labels`.
+
+        Raises
+        ------
+        LimitError
+            If their 16 bytes an edge do not fit.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.as_graph([("b", "c"), ("a", "b")]).edges()
+        (array([0, 1]), array([1, 2]))
         """
         require_memory(16 * self.n_edges, f"listing {self.n_edges:,} edges", "use a larger machine")
         targets = np.repeat(np.arange(self.n_nodes, dtype=np.int64), self._in_degree)
         return self._csr.sources.astype(np.int64), targets
 
-    def to_networkx(self, *, directed: bool | None = None) -> "networkx.MultiGraph":
+    def to_networkx(self, *, directed: bool | None = None) -> networkx.MultiGraph:
         """A NetworkX graph on the labels, with node attributes, and weights in "weight".
 
         Parameters
@@ -244,16 +289,27 @@ class Graph:
             `MultiGraph`. With True, that too is a `MultiDiGraph`, with each edge both ways and the
             graph attribute "undirected", by which `as_graph` restores it.
 
+        Returns
+        -------
+        networkx.MultiGraph
+            A `MultiDiGraph` if it is directed.
+
         Raises
         ------
         ImportError
             Without NetworkX.
         LimitError
             If its several hundred bytes an edge do not fit.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> list(dr.as_graph([("a", "b", 2.0)]).to_networkx().edges(data="weight"))
+        [('a', 'b', 2.0)]
         """
         return export.to_networkx(self, directed)
 
-    def to_igraph(self, *, directed: bool | None = None) -> "igraph.Graph":
+    def to_igraph(self, *, directed: bool | None = None) -> igraph.Graph:
         """An `igraph.Graph` whose vertex i is node i, with attributes, and weights in "weight".
 
         Labels other than 0..n-1 are in "name"; an attribute of that name becomes "name_".
@@ -261,8 +317,15 @@ class Graph:
         Parameters
         ----------
         directed
-            As in `to_networkx`. But igraph counts an undirected loop twice, which changes ranks, so
-            by default a graph with loops is exported as with True.
+            By default the result is directed if this graph is. With True, an undirected graph is
+            exported with each edge both ways and the graph attribute "undirected", by which
+            `as_graph` restores it. That is also the default where it has loops, since igraph counts
+            an undirected loop twice, which changes ranks.
+
+        Returns
+        -------
+        igraph.Graph
+            A copy.
 
         Raises
         ------
@@ -270,14 +333,33 @@ class Graph:
             Without igraph.
         LimitError
             If about 200 bytes an edge do not fit.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.as_graph([("a", "b")]).to_igraph().vs["name"]
+        ['a', 'b']
         """
         return export.to_igraph(self, directed)
 
-    def to_scipy(self) -> "scipy.sparse.csr_array":
-        """The adjacency matrix: entry (i, j) is the total weight of the edges from node i to j.
+    def to_scipy(self) -> scipy.sparse.csr_array:
+        """The adjacency matrix. Parallel edges are summed, since a matrix cannot keep them apart.
 
-        Parallel edges are summed, since a matrix cannot keep them apart. Raises `LimitError` if
-        about 32 bytes an edge do not fit.
+        Returns
+        -------
+        scipy.sparse.csr_array
+            Entry (i, j) is the total weight of the edges from node i to node j.
+
+        Raises
+        ------
+        LimitError
+            If about 32 bytes an edge do not fit.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.as_graph([(0, 1), (0, 1)]).to_scipy().toarray().tolist()
+        [[0.0, 2.0], [0.0, 0.0]]
         """
         return export.to_scipy(self._csr)
 

@@ -1,9 +1,9 @@
 """The limit law of the rank of a uniformly chosen node."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
 
-from numpy.typing import ArrayLike
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, overload
 
 from dcmrank._base.checks import Floats, as_choice, as_count, as_number, as_rank
 from dcmrank._base.errors import InputError, warn
@@ -11,16 +11,18 @@ from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed
+from dcmrank._base.types import ExecutorLike, Numbers
+from dcmrank._graphs.convert import GraphLike
 from dcmrank._limit.dependent import DependentForm
 from dcmrank._limit.forms import IndependentForm, JointForm
 from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, AnyForm, Sampling
 from dcmrank._limit.solution import Solution, by_lattice, by_pools
 from dcmrank._limit.tail import Tail, find_tail
 from dcmrank._limit.undirected import UndirectedForm
-from dcmrank._models.convert import degree_law, real_law
+from dcmrank._models.convert import LawLike, degree_law, real_law
 from dcmrank._models.law import evaluate
 from dcmrank._models.model import Model, parts_of
-from dcmrank._models.sequence import as_sequence, undirected_graph_of
+from dcmrank._models.sequence import DegreeSequence, as_sequence, undirected_graph_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +36,14 @@ class LimitLaw:
     The first call of `cdf`, `sf`, `ppf` or `error` computes the law, in a few seconds at most for
     common laws, and warns if its error is above 0.01.
 
+    Attributes
+    ----------
+    method : str
+        Where `cdf`, `sf` and `ppf` come from: "lattice", which has no noise, or "pool". Unless it
+        was asked for by name, a lattice is corrected by pools where the law is too narrow for it.
+    seed : int
+        The seed of those pools.
+
     Examples
     --------
     With one link in and out, and Q a fair bit, R is uniform from 0 to 2:
@@ -45,10 +55,7 @@ class LimitLaw:
     """
 
     method: str
-    """Where `cdf`, `sf` and `ppf` come from: "lattice", which has no noise, or "pool". Unless it
-    was asked for by name, a lattice is corrected by pools where the law is too narrow for it."""
     seed: int
-    """The seed of those pools."""
     _lattice_only = False
 
     def __init__(
@@ -73,16 +80,97 @@ class LimitLaw:
         """
         return self._solved[1]
 
-    def cdf(self, x: ArrayLike) -> Any:
-        """P(R <= x), for a number or an array."""
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: Numbers) -> Floats: ...
+    def cdf(self, x: float | Numbers) -> float | Floats:
+        """The distribution function.
+
+        Parameters
+        ----------
+        x
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(R <= x), in the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If `x` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> uniform = dr.limit_law(dr.Model(1, 1, 0.5, {0: 0.5, 1: 0.5}))  # from 0 to 2
+        >>> round(uniform.cdf(0.5), 3)
+        0.25
+        """
         return 1 - self.sf(x)
 
-    def sf(self, x: ArrayLike) -> Any:
-        """P(R > x), for a number or an array. A pool cannot resolve values below about 1e-5."""
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Numbers) -> Floats: ...
+    def sf(self, x: float | Numbers) -> float | Floats:
+        """The survival function. A pool cannot resolve values below about 1e-5.
+
+        Parameters
+        ----------
+        x
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(R > x), in the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If `x` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> uniform = dr.limit_law(dr.Model(1, 1, 0.5, {0: 0.5, 1: 0.5}))  # from 0 to 2
+        >>> uniform.sf([0.5, 1.5]).round(3).tolist()
+        [0.75, 0.25]
+        """
         return evaluate(self._solved[0].sf, x, "x")
 
-    def ppf(self, p: ArrayLike) -> Any:
-        """The least x with P(R <= x) >= p. Raises `InputError` for a p outside [0, 1]."""
+    @overload
+    def ppf(self, p: float) -> float: ...
+    @overload
+    def ppf(self, p: Numbers) -> Floats: ...
+    def ppf(self, p: float | Numbers) -> float | Floats:
+        """The quantile function.
+
+        Parameters
+        ----------
+        p
+            A probability, or an array of them.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The least x with P(R <= x) >= p, in the shape of `p`.
+
+        Raises
+        ------
+        InputError
+            For a `p` outside [0, 1].
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> uniform = dr.limit_law(dr.Model(1, 1, 0.5, {0: 0.5, 1: 0.5}))  # from 0 to 2
+        >>> round(uniform.ppf(0.9), 3)
+        1.8
+        """
 
         def quantiles(levels: Floats) -> Floats:
             if (wrong := (levels < 0) | (levels > 1)).any():
@@ -92,13 +180,41 @@ class LimitLaw:
         return evaluate(quantiles, p, "p")
 
     def mean(self) -> float:
-        """E[R], by its formula; from a pool for an undirected graph whose damping varies."""
+        """The mean, by its formula; from a pool for an undirected graph whose damping varies.
+
+        Returns
+        -------
+        float
+            E[R].
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.limit_law(dr.Model(2, 2, damping=0.5)).mean()
+        1.0
+        """
         return self._form.mean
 
     def var(self) -> float:
-        """The variance of R, by its formula; from a pool for an undirected graph.
+        """The variance, by its formula; from a pool for an undirected graph.
 
-        It is infinite where N or Q has infinite variance.
+        Returns
+        -------
+        float
+            It is infinite where N or Q has infinite variance.
+
+        Raises
+        ------
+        InputError
+            If the root has a law of its own, and the other in-degrees have infinite variance and
+            depend on the out-degrees.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> uniform = dr.limit_law(dr.Model(1, 1, 0.5, {0: 0.5, 1: 0.5}))  # from 0 to 2
+        >>> round(uniform.var(), 4)
+        0.3333
         """
         return self._form.variance
 
@@ -108,6 +224,7 @@ class LimitLaw:
         Returns
         -------
         Tail
+            Its exponent and constant.
 
         Raises
         ------
@@ -134,31 +251,40 @@ class LimitLaw:
         start: float | None = None,
         max_nodes: float = MAX_NODES,
         threads: int | None = None,
-        executor: Any = None,
+        executor: ExecutorLike | None = None,
         progress: Progress = None,
     ) -> Floats:
         """Draws of R.
 
         Parameters
         ----------
-        size : int
-        seed : int or numpy.random.Generator, optional
-        method : {"pool", "tree"}
+        size
+            The number of draws.
+        seed
+            An integer repeats a run, and a NumPy generator supplies one. By default a new one is
+            drawn.
+        method
             "tree" gives independent draws, each at a cost of mean^generations. "pool" iterates the
             recursion on a population, at a cost linear in `generations`; its draws are weakly
             dependent.
-        generations : int, optional
+        generations
             By default there are enough to reach the limit.
-        start : float, optional
+        start
             The rank of the last of the given generations; 1 by default.
-        max_nodes : float
+        max_nodes
             The most nodes that the trees may have in all.
-        threads, executor, progress
-            As in `null_test`. They change no bit of the result.
+        threads
+            By default, as given to `limit_law`. The result does not depend on it.
+        executor
+            A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result
+            does not depend on it.
+        progress
+            True for a bar on standard error, or a function that is called with the share done.
 
         Returns
         -------
         numpy.ndarray
+            `size` ranks.
 
         Raises
         ------
@@ -183,14 +309,14 @@ class LimitLaw:
         with tracking(progress, "Sampling the limit") as report:
             return plan.draw(size, self._threads if threads is None else threads, executor, report)
 
-    def plot(self, ax: "Axes | None" = None, *, tail: bool = False) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, tail: bool = False) -> Axes:
         """Draw the distribution function, or the tail.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            By default, those of a new figure.
-        tail : bool
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+        tail
             Draw P(R > x) on logarithmic axes, with the asymptote if there is one.
 
         Returns
@@ -237,10 +363,10 @@ class LimitLaw:
 
 
 def limit_law(
-    source: Any,
+    source: Model | DegreeSequence | GraphLike,
     *,
-    root_in_degree: Any = None,
-    root_personalization: Any = None,
+    root_in_degree: LawLike | None = None,
+    root_personalization: LawLike | None = None,
     method: str | None = None,
     seed: Seed = 0,
     threads: int | None = None,
@@ -251,22 +377,24 @@ def limit_law(
 
     Parameters
     ----------
-    source : Model, DegreeSequence or graph
+    source
         A model with independent degrees has the paper's limit, in which C is independent of
         (N, Q). Other models and directed degrees have the joint form, which keeps each node's N, C
         and Q together. An undirected graph has the law of undirected random graphs that keep its
         loops, and pair edges of about the same weight.
-    root_in_degree, root_personalization : law, optional
+    root_in_degree, root_personalization
         For a model: those of the node whose rank this is, if they differ from the others'.
-    method : {"lattice", "pool"}, optional
+    method
         By default "lattice" for the paper's limit with nonnegative C and Q, and otherwise "pool".
-    seed : int or numpy.random.Generator
-        Of the pools.
-    threads : int, optional
+    seed
+        The seed of the pools, where the law is computed by sampling.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
 
     Returns
     -------
     LimitLaw
+        With `cdf`, `sf`, `ppf`, `sample` and `tail`.
 
     Raises
     ------

@@ -1,14 +1,16 @@
 """Theorem 6.6: the power-law tail of the limit."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dcmrank._base.checks import Floats
 from dcmrank._base.errors import InputError
+from dcmrank._base.types import Numbers
 from dcmrank._limit.forms import Form, IndependentForm, ModelForm
 from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._models.law import Law, evaluate
@@ -20,20 +22,67 @@ _STRETCH = 1e6
 
 @dataclass(frozen=True)
 class Tail:
-    """P(R > x) ~ constant * P(driver > x), which falls as x^-exponent."""
+    """P(R > x) ~ constant * P(driver > x), which falls as x^-exponent.
+
+    Attributes
+    ----------
+    exponent : float
+        That of the driver, which ranks inherit.
+    constant : float
+        The factor between the two tails.
+    driver : str
+        "in_degree" or "personalization".
+    kappa : float
+        The root's tail of the driver over that of the other nodes.
+    root_mean_degree : float
+        E[N0].
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> model = dr.Model(dr.ZetaPoisson(1.5, 2), dr.ZetaPoisson(2.5, 2), 0.3)
+    >>> tail = dr.limit_law(model).tail()
+    >>> tail.driver, tail.exponent
+    ('in_degree', 1.5)
+    """
 
     exponent: float
     constant: float
     driver: str
-    """ "in_degree" or "personalization"."""
     kappa: float
-    """The root's tail of the driver over that of the other nodes."""
     root_mean_degree: float
-    """E[N0]."""
     _law: Law = field(repr=False, compare=False)
 
-    def sf(self, x: ArrayLike) -> Any:
-        """The asymptote at x: the power law that P(R > x) approaches."""
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Numbers) -> Floats: ...
+    def sf(self, x: float | Numbers) -> float | Floats:
+        """The asymptote: the power law that P(R > x) approaches.
+
+        Parameters
+        ----------
+        x
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            Its value, in the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If `x` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> model = dr.Model(dr.ZetaPoisson(1.5, 2), dr.ZetaPoisson(2.5, 2), 0.3)
+        >>> tail = dr.limit_law(model).tail()
+        >>> round(tail.sf(100) / tail.sf(400), 2)
+        8.0
+        """
 
         def asymptote(points: Floats) -> Floats:
             stretch = min(_STRETCH, 10 ** (100 / self.exponent))

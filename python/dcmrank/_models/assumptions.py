@@ -1,5 +1,7 @@
 """Assumptions 5.1 and 6.2 of the paper, as numbers and in words."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from dataclasses import dataclass, field, fields, replace
@@ -9,6 +11,8 @@ import numpy as np
 
 from dcmrank._base.checks import as_number
 from dcmrank._base.errors import InputError
+from dcmrank._base.types import Summary
+from dcmrank._graphs.convert import GraphLike
 from dcmrank._models.closeness import distances, expected_misfit
 from dcmrank._models.model import Model, parts_of
 from dcmrank._models.sequence import DegreeSequence, as_sequence, drawn_by, weight_out
@@ -23,49 +27,76 @@ class Assumptions:
     """What `check_assumptions` returns. Its `repr` is a readable report.
 
     For a model the numbers are limits, and for a sequence they are means over its nodes.
+
+    Attributes
+    ----------
+    nu1 : float
+        E[D].
+    nu2 : float
+        E[D N].
+    nu3 : float
+        E[D^2].
+    nu4 : float
+        E[D^(2 + kappa)].
+    nu5 : float
+        E[|C| D].
+    kappa : float
+        The order above 2 of the moment `nu4`, from 0 to 1.
+    mu : float
+        nu2 / nu1: the mean number of offspring in the tree.
+    lambda_ : float
+        nu3 / nu1.
+    rho : float
+        nu5 mu / nu1, which is E[N] E|C| over outbound stubs. The paper needs it below 1.
+    rho_joint : float
+        E[N |C|] over outbound stubs, which equals rho if C is independent of N.
+    H : float
+        A bound on the mean of |Q|.
+    max_cd : float
+        max |C| D.
+    dependence : float
+        The share by which taking C as independent of (N, Q) changes the mean of |X|.
+    events : dict[str, bool]
+        For a sequence drawn from a model: whether each of the six events of 5.1 holds. They allow
+        each moment an absolute error that fades with n, so a large sample can miss them and still
+        fit its limit well. `expected_ks` is the guide to that.
+    distances : dict[str, float]
+        For such a sequence: the Wasserstein-1 distance of each marginal of 6.2 from its limit.
+    directed : bool
+        False for an undirected graph, whose numbers count each edge as two directed ones.
+    d1 : dict[str, float]
+        For a drawn sequence: the joint distances of 6.2, of (N0, Q0) as "root" and of (N, Q, C) as
+        "stub". They are computed on a grid: exact where values are few, and otherwise lower bounds.
+    expected_ks : float | None
+        For a drawn sequence: a forecast of the KS distance of its graphs' ranks from the model's
+        limit, good to a factor of about 3.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> found = dr.check_assumptions(dr.Model(2, 2, damping=0.5))
+    >>> found.mu, found.rho, found.independent
+    (2.0, 0.5, True)
     """
 
     nu1: float
-    """E[D]."""
     nu2: float
-    """E[D N]."""
     nu3: float
-    """E[D^2]."""
     nu4: float
-    """E[D^(2 + kappa)]."""
     nu5: float
-    """E[|C| D]."""
     kappa: float
     mu: float
-    """nu2 / nu1: the mean number of offspring in the tree."""
     lambda_: float
-    """nu3 / nu1."""
     rho: float
-    """nu5 mu / nu1, which is E[N] E|C| over outbound stubs. The paper needs it below 1."""
     rho_joint: float
-    """E[N |C|] over outbound stubs, which equals rho if C is independent of N."""
     H: float
-    """A bound on the mean of |Q|."""
     max_cd: float
-    """max |C| D."""
     dependence: float
-    """The share by which taking C as independent of (N, Q) changes the mean of |X|."""
     events: dict[str, bool] = field(default_factory=dict)
-    """For a sequence drawn from a model: whether each of the six events of 5.1 holds.
-
-    They allow each moment an absolute error that fades with n, so a large sample can miss them and
-    still fit its limit well. `expected_ks` is the guide to that.
-    """
     distances: dict[str, float] = field(default_factory=dict)
-    """For such a sequence: the Wasserstein-1 distance of each marginal of 6.2 from its limit."""
     directed: bool = True
-    """False for an undirected graph, whose numbers count each edge as two directed ones."""
     d1: dict[str, float] = field(default_factory=dict)
-    """For a drawn sequence: the joint distances of 6.2, of (N0, Q0) as "root" and of (N, Q, C) as
-    "stub". They are computed on a grid: exact where values are few, and otherwise lower bounds."""
     expected_ks: float | None = None
-    """For a drawn sequence: a forecast of the KS distance of its graphs' ranks from the model's
-    limit, good to a factor of about 3."""
 
     @property
     def independent(self) -> bool:
@@ -107,8 +138,32 @@ class Assumptions:
         return flags
 
     def iterations_needed(self, error: float, start: float = 1.0) -> int:
-        """Proposition 4.2: after so many iterations from r0 = `start`, the mean error of a
-        node's rank is at most `error`. Raises `InputError` unless that is positive.
+        """How many power iterations bring the mean error of a node's rank down to `error`.
+
+        This is the bound of Proposition 4.2.
+
+        Parameters
+        ----------
+        error
+            The mean absolute error to reach.
+        start
+            The rank r0 from which every node starts.
+
+        Returns
+        -------
+        int
+            A number of iterations that is enough.
+
+        Raises
+        ------
+        InputError
+            If `error` is not positive.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.check_assumptions(dr.Model(2, 2, damping=0.5)).iterations_needed(0.001)
+        12
         """
         if (error := as_number(error, "error")) <= 0:
             raise InputError(f"error must be positive, not {error:g}")
@@ -117,8 +172,20 @@ class Assumptions:
             return int(first > error)
         return math.ceil((math.log(error) - math.log(first)) / math.log(self.max_cd))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Every number, and the flags."""
+    def to_dict(self) -> Summary:
+        """Every number, and the flags.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with `independent` and `flags`.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.check_assumptions(dr.Model(2, 2, damping=0.5)).to_dict()["rho"]
+        0.5
+        """
         numbers = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         return numbers | {"independent": self.independent, "flags": self.flags}
 
@@ -141,7 +208,7 @@ class Assumptions:
         return "\n".join(textwrap.fill(line, 88, subsequent_indent="  ") for line in lines)
 
 
-def check_assumptions(source: Any) -> Assumptions:
+def check_assumptions(source: Model | DegreeSequence | GraphLike) -> Assumptions:
     """How well degrees meet Assumptions 5.1 and 6.2 of the paper.
 
     Takes time linear in the nodes. A sequence that a model drew is also compared with that model,
@@ -149,7 +216,8 @@ def check_assumptions(source: Any) -> Assumptions:
 
     Parameters
     ----------
-    source : Model, DegreeSequence or graph
+    source
+        A `Model`, a `DegreeSequence`, or anything that `as_graph` takes.
 
     Returns
     -------

@@ -3,17 +3,28 @@
 import math
 import sys
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from dcmrank._base.checks import as_array, as_number
 from dcmrank._base.errors import InputError
+from dcmrank._base.types import Numbers
 from dcmrank._base.words import shown
 from dcmrank._models.law import Law
 from dcmrank._models.scipy_law import scipy_law
 from dcmrank._models.table_law import constant_law, table_law
 from dcmrank._models.zeta_poisson import ZetaPoisson, law_of
+
+
+class ScipyDistribution(Protocol):
+    """A frozen distribution of `scipy.stats`, such as `poisson(2)`."""
+
+    def support(self) -> object: ...
+
+
+LawLike: TypeAlias = float | ZetaPoisson | Law | ScipyDistribution | Mapping[Any, float] | Numbers
+"""A constant, a distribution, probabilities by value, or those of 0, 1, 2, ... in order."""
 
 
 def degree_law(given: Any, role: str, exponent: float | None = None) -> Law:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +53,7 @@ def spelled(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-def evaluate(function: Callable[[Floats], Floats], points: ArrayLike, name: str) -> Any:
+def evaluate(function: Callable[[Floats], Floats], points: ArrayLike, name: str) -> float | Floats:
     """A function of flat arrays at a user's points: a float for a number, else the same shape."""
     array = as_floats(points, name, finite=False)
     if np.isnan(array).any():

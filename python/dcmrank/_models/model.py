@@ -1,5 +1,7 @@
 """Models of random degree sequences, and the IID algorithm that draws from them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from functools import cached_property
@@ -10,10 +12,10 @@ from dcmrank._base.checks import as_count, as_number, as_rank
 from dcmrank._base.errors import InputError, LimitError, warn
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
-from dcmrank._models.convert import degree_law, real_law, stated_exponents
+from dcmrank._models.convert import LawLike, degree_law, real_law, stated_exponents
 from dcmrank._models.law import Law
 from dcmrank._models.pair_law import PairLaw
-from dcmrank._models.pair_table import pair_table
+from dcmrank._models.pair_table import DegreePairs, pair_table
 from dcmrank._models.parts import ModelParts
 from dcmrank._models.sequence import DegreeSequence, drawn_sequence
 
@@ -30,16 +32,17 @@ class Model:
 
     Parameters
     ----------
-    in_degree, out_degree : law
+    in_degree, out_degree
         A law is a number, a `ZetaPoisson`, a frozen SciPy distribution or a dict of value:
         probability. For degrees it may also list the probabilities of 0, 1, 2, ...
-    damping, personalization : law
-        Both may be signed.
-    delta0 : float, optional
+    damping, personalization
+        The laws of zeta and of Q, given in the same ways. Both may be signed. By default Q is 1 -
+        E[zeta].
+    delta0
         The slack of the IID algorithm, between 0 and `kappa0`; half of that by default.
-    tail_exponents : dict, optional
+    tail_exponents
         Exponents that dcmrank does not know, as in {"in_degree": 1.5}.
-    correlation : float
+    correlation
         That of a Gaussian copula between N and D, from -1 to 1. It leaves the law of each as it is,
         and is near their rank correlation, not their Pearson correlation.
 
@@ -67,10 +70,10 @@ class Model:
 
     def __init__(
         self,
-        in_degree: Any,
-        out_degree: Any,
-        damping: Any = 0.85,
-        personalization: Any = None,
+        in_degree: LawLike,
+        out_degree: LawLike,
+        damping: LawLike = 0.85,
+        personalization: LawLike | None = None,
         *,
         delta0: float | None = None,
         tail_exponents: Mapping[str, float] | None = None,
@@ -104,27 +107,31 @@ class Model:
 
     @staticmethod
     def from_pairs(
-        pairs: Any,
-        damping: Any = 0.85,
-        personalization: Any = None,
+        pairs: DegreePairs,
+        damping: LawLike = 0.85,
+        personalization: LawLike | None = None,
         *,
         delta0: float | None = None,
-    ) -> "Model":
+    ) -> Model:
         """A model that draws each node's (N, D) from a table, and so can be sampled at any size.
 
         No degree exceeds the table's, so a larger sample has more hubs, and not larger ones.
 
         Parameters
         ----------
-        pairs : array_like, dict, Graph or DegreeSequence
+        pairs
             Rows of (in-degree, out-degree); a dict of such pairs with their counts or
             probabilities; or a network, of which only the degrees are used.
-        damping, personalization, delta0
-            As in `Model`.
+        damping, personalization
+            The laws of zeta and of Q: each a number, a frozen SciPy distribution or a dict of
+            value: probability. By default Q is 1 - E[zeta].
+        delta0
+            The slack of the IID algorithm, between 0 and `kappa0`; half of that by default.
 
         Returns
         -------
         Model
+            Its in-degree and out-degree are as dependent as in the table.
 
         Raises
         ------
@@ -172,14 +179,18 @@ class Model:
 
         Parameters
         ----------
-        n_nodes : int
-        seed : int or numpy.random.Generator, optional
-        threads : int, optional
-            They change no bit of the result.
+        n_nodes
+            The number of nodes.
+        seed
+            An integer repeats a run, and a NumPy generator supplies one. By default a new one is
+            drawn.
+        threads
+            By default, all the cores that this process may use. The result does not depend on it.
 
         Returns
         -------
         DegreeSequence
+            Its two degree sums are equal, so `configuration_graph` can pair them.
 
         Raises
         ------

@@ -1,15 +1,20 @@
 """From a user's table of (in, out) pairs, or a network, to the joint law of its degrees."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dcmrank._base.checks import Floats, as_array, as_floats, as_integers
 from dcmrank._base.errors import InputError, warn
+from dcmrank._base.types import Numbers
+from dcmrank._graphs.convert import GraphLike
 from dcmrank._models.pair_law import Bands, PairLaw
-from dcmrank._models.sequence import as_sequence, stub_weights_of
+from dcmrank._models.sequence import DegreeSequence, as_sequence, stub_weights_of
 from dcmrank._models.table_law import TableLaw
+
+DegreePairs: TypeAlias = Numbers | Mapping[tuple[int, int], float] | DegreeSequence | GraphLike
+"""Rows of (in-degree, out-degree), such pairs with their counts, or a network."""
 
 
 def pair_table(given: Any) -> tuple[TableLaw, TableLaw, PairLaw]:

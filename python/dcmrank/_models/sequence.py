@@ -1,14 +1,17 @@
 """The extended bi-degree sequence: all that the configuration model keeps of a graph."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_integers, as_rank, frozen, per_node
 from dcmrank._base.errors import InputError, LimitError
-from dcmrank._graphs.convert import as_graph
+from dcmrank._base.types import LabelArray, NodeNumbers, Personalization
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import contraction
@@ -29,9 +32,27 @@ class DegreeSequence:
 
     Parameters
     ----------
-    in_degree, out_degree : array_like of int
-    damping, coefficients, personalization : float or array_like
-        One number, or one for each node.
+    in_degree, out_degree
+        A whole number for each node. Their sums must be equal.
+    damping
+        One number in [0, 1), or one for each node. It gives the defaults of C and Q.
+    coefficients
+        C: one number, or one for each node.
+    personalization
+        Q: one number, or one for each node.
+
+    Attributes
+    ----------
+    in_degree : Integers
+        N.
+    out_degree : Integers
+        D.
+    coefficients : Floats
+        C.
+    personalization : Floats
+        Q.
+    seed : int | None
+        The seed with which a model drew this sequence, if one did.
 
     Raises
     ------
@@ -51,7 +72,6 @@ class DegreeSequence:
     coefficients: Floats
     personalization: Floats
     seed: int | None = None
-    """The seed with which a model drew this sequence, if one did."""
     _n_edges: int
     _labels: Labels
     _stub_weights: Floats
@@ -83,8 +103,11 @@ class DegreeSequence:
 
     @staticmethod
     def from_graph(
-        graph: Any, damping: ArrayLike = 0.85, *, personalization: Any = None
-    ) -> "DegreeSequence":
+        graph: GraphLike,
+        damping: NodeNumbers = 0.85,
+        *,
+        personalization: Personalization | None = None,
+    ) -> DegreeSequence:
         """The degrees of a graph, or of anything `as_graph` takes, with PageRank's C and Q.
 
         The ranks that belong to it are those of `pagerank(dangling="leak", scale="nodes")` with
@@ -96,13 +119,20 @@ class DegreeSequence:
 
         Parameters
         ----------
-        graph : Graph, or anything `as_graph` takes
-        damping, personalization
-            As in `pagerank`.
+        graph
+            A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a
+            list of (source, target) pairs. Its weights are used.
+        damping
+            The chance that the surfer follows a link and does not restart, in [0, 1): one number,
+            or one for each node as an array or a dict by label.
+        personalization
+            Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+            everywhere alike.
 
         Returns
         -------
         DegreeSequence
+            With the graph's labels.
 
         Raises
         ------
@@ -133,7 +163,7 @@ class DegreeSequence:
         return self._undirected_graph is None
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node: those of the graph that it came from, or else 0, 1, 2, ..."""
         return self._labels.array
 

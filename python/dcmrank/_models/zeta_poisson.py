@@ -1,15 +1,17 @@
 """The degree law of the paper's experiment."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dcmrank._base.checks import Floats, Integers, as_count, as_number
 from dcmrank._base.errors import InputError, LimitError
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
+from dcmrank._base.types import Numbers
 from dcmrank._models.count_law import HEAD, CountLaw, tabulate_counts
 from dcmrank._models.law import evaluate, spelled
 
@@ -26,9 +28,9 @@ class ZetaPoisson:
 
     Parameters
     ----------
-    exponent : float
+    exponent
         Above 1.
-    mean : float, optional
+    mean
         At least that of the zeta part, zeta(exponent) / zeta(exponent + 1), and at most 10^6.
 
     Raises
@@ -78,27 +80,156 @@ class ZetaPoisson:
         return self._rate
 
     def mean(self) -> float:
-        """E[X]."""
+        """The mean.
+
+        Returns
+        -------
+        float
+            E[X].
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.ZetaPoisson(1.5, mean=2).mean()
+        2.0
+        """
         return self._law.mean
 
     def var(self) -> float:
-        """The variance, which is infinite unless the exponent is above 2."""
+        """The variance.
+
+        Returns
+        -------
+        float
+            It is infinite unless the exponent is above 2.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.ZetaPoisson(1.5, mean=2).var()
+        inf
+        """
         return self._law.variance
 
-    def pmf(self, k: ArrayLike) -> Any:
-        """P(X = k), for a number or an array."""
+    @overload
+    def pmf(self, k: float) -> float: ...
+    @overload
+    def pmf(self, k: Numbers) -> Floats: ...
+    def pmf(self, k: float | Numbers) -> float | Floats:
+        """The probability of a value.
+
+        Parameters
+        ----------
+        k
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(X = k), in the shape of `k`.
+
+        Raises
+        ------
+        InputError
+            If `k` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> round(dr.ZetaPoisson(3).pmf(1), 4)
+        0.9239
+        """
         return evaluate(self._law.pmf, k, "k")
 
-    def cdf(self, x: ArrayLike) -> Any:
-        """P(X <= x), for a number or an array."""
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: Numbers) -> Floats: ...
+    def cdf(self, x: float | Numbers) -> float | Floats:
+        """The distribution function.
+
+        Parameters
+        ----------
+        x
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(X <= x), in the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If `x` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.ZetaPoisson(3).cdf([1, 2]).round(4).tolist()
+        [0.9239, 0.9817]
+        """
         return 1 - self.sf(x)
 
-    def sf(self, x: ArrayLike) -> Any:
-        """P(X > x), for a number or an array, with a small relative error however far out."""
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Numbers) -> Floats: ...
+    def sf(self, x: float | Numbers) -> float | Floats:
+        """The survival function, with a small relative error however far out.
+
+        Parameters
+        ----------
+        x
+            A number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(X > x), in the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If `x` holds NaN.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> round(dr.ZetaPoisson(3).sf(1), 4)
+        0.0761
+        """
         return evaluate(self._law.sf, x, "x")
 
     def sample(self, size: int, *, seed: Seed = None, threads: int | None = None) -> Integers:
-        """Independent draws. Raises `LimitError` if they do not fit in memory."""
+        """Independent draws.
+
+        Parameters
+        ----------
+        size
+            The number of draws.
+        seed
+            An integer repeats a run, and a NumPy generator supplies one. By default a new one is
+            drawn.
+        threads
+            By default, all the cores that this process may use. The result does not depend on it.
+
+        Returns
+        -------
+        numpy.ndarray
+            `size` whole numbers.
+
+        Raises
+        ------
+        LimitError
+            If they do not fit in memory.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.ZetaPoisson(1.5, mean=2).sample(1000, seed=1).shape
+        (1000,)
+        """
         size = as_count(size, "size")
         require_memory(16 * size, f"a sample of {size:,} degrees", "draw fewer")
         key = stream_key(resolve_seed(seed), "degrees")

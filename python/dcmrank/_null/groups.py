@@ -1,11 +1,12 @@
 """Does a group hold more of all rank than a null explains?"""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcmrank import _core
 from dcmrank._base.checks import Floats, Integers, as_count
@@ -14,12 +15,13 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.types import ExecutorLike, LabelArray, NodeNumbers, Personalization
 from dcmrank._base.words import counted
 from dcmrank._generate.kinds import Kind, as_kind
 from dcmrank._generate.null import Null, as_null
 from dcmrank._generate.random_graphs import compare, direction_notices
 from dcmrank._graphs.attributes import as_categories, node_values
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.labels import Labels, label_array
 from dcmrank._graphs.values import PerNode
 from dcmrank._null import cautions
@@ -41,6 +43,39 @@ COLUMNS = ("sizes", "observed", "expected", "sd", "ratio", "p_high", "p_low", "q
 class GroupTest:
     """What `group_test` returns. Each array has an entry a group, in the order of `groups`.
 
+    Attributes
+    ----------
+    groups : LabelArray
+        The distinct values, sorted; the last is None if some nodes have no value.
+    sizes : Integers
+        The number of nodes.
+    observed : Floats
+        The group's share of all rank.
+    expected : Floats
+        The mean of that share under the null.
+    sd : Floats
+        Its standard deviation under the null.
+    ratio : Floats
+        Observed over expected.
+    p_high : Floats
+        The chance of a share at least this high under the null; at least 1 / (replicates + 1).
+    p_low : Floats
+        The same for a value at most this low.
+    q_high : Floats
+        The Benjamini-Hochberg q-value of `p_high`, among all groups.
+    q_low : Floats
+        The same for `p_low`.
+    null : Null
+        What the random graphs keep.
+    kind : str
+        The kind of the random graphs, such as "multigraph"; see `configuration_graph`.
+    replicates : int
+        The number of random graphs.
+    seed : int
+        Passing it as `seed` repeats the run.
+    notices : tuple[str, ...]
+        What to know when reading the result.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -48,40 +83,61 @@ class GroupTest:
     [0.67, 0.33]
     """
 
-    groups: NDArray[Any]
-    """The distinct values, sorted; the last is None if some nodes have no value."""
+    groups: LabelArray
     sizes: Integers
-    """The number of nodes."""
     observed: Floats
-    """The group's share of all rank."""
     expected: Floats
     sd: Floats
-    """The mean and the standard deviation of that share under the null."""
     ratio: Floats
-    """Observed over expected."""
     p_high: Floats
-    """The chance of a share at least this high under the null; at least 1 / (replicates + 1)."""
     p_low: Floats
     q_high: Floats
-    """The Benjamini-Hochberg q-value of `p_high`, among all groups."""
     q_low: Floats
     null: Null
     kind: str
     replicates: int
     seed: int
     notices: tuple[str, ...]
-    """What to know when reading the result."""
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table with the `group`, its `size` and every other array."""
+    def to_table(self) -> pa.Table:
+        """An Arrow table with a row for each group.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the `group`, its `size` and every other array.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> test = dr.group_test([(0, 1), (1, 2), (2, 0)], ["a", "a", "b"], seed=1)
+        >>> test.to_table()["size"].to_pylist()
+        [2, 1]
+        """
         import pyarrow as pa
 
         names = label_array("(none)" if group is None else group for group in self.groups.tolist())
         columns = {name.replace("sizes", "size"): getattr(self, name) for name in COLUMNS}
         return pa.table({"group": Labels(names).to_arrow(), **columns})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws each ratio against the range of chance, on `ax` or new axes, and returns them."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each group's ratio against the range of chance.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> figure = dr.group_test([(0, 1), (1, 2), (2, 0)], ["a", "a", "b"], seed=1).plot().figure
+        """
         return presenter("_figures.nulls").draw_groups(self, ax)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
@@ -96,18 +152,18 @@ class GroupTest:
 
 
 def group_test(
-    graph: Any,
+    graph: GraphLike,
     groups: str | PerNode,
     replicates: int = 999,
     *,
     null: Null | None = None,
     kind: str = "multigraph",
-    damping: Any = 0.85,
-    personalization: Any = None,
+    damping: NodeNumbers = 0.85,
+    personalization: Personalization | None = None,
     rounds: int | None = None,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
 ) -> GroupTest:
@@ -116,7 +172,8 @@ def group_test(
     Parameters
     ----------
     graph
-        Anything that `as_graph` takes.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
     groups
         The name of an attribute, a mapping by label, or an array. Nodes without a value form a
         group of their own.
@@ -124,19 +181,41 @@ def group_test(
         The number of random graphs.
     null
         What they keep besides degrees; see `Null`.
-    kind, rounds
-        As in `configuration_graph`.
-    damping, personalization, seed, threads, executor, checkpoint, progress
-        As in `null_test`.
+    kind
+        What becomes of the loops and parallel edges of a random graph: "multigraph" keeps them,
+        "erased" removes them, and "repeated" and "simple" draw graphs that have none. The last
+        three test the network without its own. See `configuration_graph`.
+    damping
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
+    personalization
+        Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+        everywhere alike.
+    rounds
+        The length of the Markov chain of kind "simple"; 30 by default. Other kinds take none.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
     Returns
     -------
     GroupTest
+        Each group's observed and expected share, with p-values and q-values.
 
     Raises
     ------
     InputError
-        If no node has a group, or as `null_test` does.
+        If no node has a group, for a graph without nodes or with negative weights, or for a `null`
+        that `kind` cannot keep.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Compare each node's rank with its ranks in random graphs of the same degrees."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +12,11 @@ from dcmrank._base.errors import InputError, warn
 from dcmrank._base.output import PathLike
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.seeds import Seed
+from dcmrank._base.types import ExecutorLike, NodeNumbers, Personalization
 from dcmrank._generate.kinds import KINDS, MULTIGRAPH, Kind, as_kind
 from dcmrank._generate.null import Null, as_null, rules_of
 from dcmrank._generate.random_graphs import compare, direction_notices
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph, labels_of
 from dcmrank._null import cautions
 from dcmrank._null.chance import fit_of
@@ -35,16 +38,16 @@ TREE = "tree"
 
 
 def null_test(
-    graph: Any,
+    graph: GraphLike,
     replicates: int = 999,
     *,
     kind: str = "multigraph",
-    damping: Any = 0.85,
-    personalization: Any = None,
+    damping: NodeNumbers = 0.85,
+    personalization: Personalization | None = None,
     rounds: int | None = None,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
     null: Null | None = None,
@@ -64,22 +67,29 @@ def null_test(
     replicates
         The number of random graphs.
     kind
-        As in `configuration_graph`. The simple kinds test the graph without its loops and with its
-        parallel edges merged. "tree" ranks no graph: a rank is Q plus N draws of the limit's X.
-    damping, personalization
-        As in `pagerank`.
+        What becomes of the loops and parallel edges of a random graph: "multigraph" keeps them,
+        "erased" removes them, and "repeated" and "simple" draw graphs that have none; see
+        `configuration_graph`. The last three test the network without its loops and with its
+        parallel edges merged. "tree" ranks no graph: a null rank is the node's Q plus one draw of
+        the limit's X for each in-link.
+    damping
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
+    personalization
+        Where the surfer restarts: an array, a dict by label, or a list of labels. By default
+        everywhere alike.
     rounds
         The length of the chain of kind "simple".
     seed
         Repeats a run. By default it is that of the checkpoint, or a new one.
     threads
-        By default, all the cores that this process may use.
+        By default, all the cores that this process may use. The result does not depend on it.
     executor
         A `concurrent.futures.Executor` or a Dask `Client`. It changes no bit of the result.
     checkpoint
         A file from which a killed run resumes.
     progress
-        True for a bar, or a function of the share done.
+        True for a bar on standard error, or a function that is called with the share done.
     null
         What the random graphs keep besides degrees; see `Null`.
     p_values
@@ -89,6 +99,7 @@ def null_test(
     Returns
     -------
     NullTest
+        Each node's observed and expected rank, with p-values and q-values.
 
     Raises
     ------
@@ -126,7 +137,7 @@ class Settings:
     @staticmethod
     def checked(
         replicates: int, kind: str, rounds: int | None, p_values: str, seed: int
-    ) -> "Settings":
+    ) -> Settings:
         """From a caller's arguments."""
         by_tree = as_choice(kind, "kind", (*KINDS, TREE)) == TREE
         return Settings(

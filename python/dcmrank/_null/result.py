@@ -1,6 +1,9 @@
 """The result of a null test."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +12,7 @@ from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers, as_count
 from dcmrank._base.presenting import presenter
+from dcmrank._base.types import LabelArray
 from dcmrank._generate.null import Null
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.result import highest
@@ -28,6 +32,50 @@ class NullTest:
 
     Ranks are those of `pagerank(dangling="leak", scale="nodes")`.
 
+    Attributes
+    ----------
+    observed : Floats
+        The rank in the network.
+    expected : Floats
+        The mean rank under the null.
+    ratio : Floats
+        Observed over expected.
+    lower : Floats
+        The lower end of the range that holds 95% of the null ranks; fewer, with under 39
+        replicates.
+    upper : Floats
+        The upper end of that range.
+    p_high : Floats
+        The chance of a rank at least this high under the null. It is never 0.
+    p_low : Floats
+        The same for a value at most this low.
+    q_high : Floats
+        The Benjamini-Hochberg q-value of `p_high`, among all nodes.
+    q_low : Floats
+        The same for `p_low`.
+    unresolved : NDArray[np.bool_]
+        Nodes beyond every null rank whose q-value is over 0.05: counting cannot decide them.
+    kind : str
+        The kind of the random graphs, such as "multigraph"; see `configuration_graph`.
+    replicates : int
+        The number of random graphs.
+    seed : int
+        Passing it as `seed` repeats the run.
+    notices : tuple[str, ...]
+        What to know when reading the result.
+    null : Null
+        What the random graphs keep.
+    p_values : str
+        "counted" or "sharp"; `method_high` and `method_low` tell of each node.
+    explained : float
+        The share of the variance of log rank that `expected` accounts for; NaN if there is none.
+    explained_by_chance : float
+        The same for a random graph of the null: the most that one can expect.
+    moved : float
+        The share of the edges that a random graph changes.
+    ks : float
+        The Kolmogorov-Smirnov distance between the observed ranks and those of random graphs.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -38,39 +86,26 @@ class NullTest:
 
     observed: Floats
     expected: Floats
-    """The mean rank under the null."""
     ratio: Floats
-    """Observed over expected."""
     lower: Floats
     upper: Floats
-    """95% of the null ranks lie from `lower` to `upper`; fewer, with under 39 replicates."""
     p_high: Floats
-    """The chance of a rank at least this high under the null. It is never 0."""
     p_low: Floats
     q_high: Floats
-    """The Benjamini-Hochberg q-value of `p_high`, among all nodes."""
     q_low: Floats
     unresolved: NDArray[np.bool_]
-    """Nodes beyond every null rank whose q-value is over 0.05: counting cannot decide them."""
     kind: str
     replicates: int
     seed: int
     notices: tuple[str, ...]
-    """What to know when reading the result."""
     _labels: Labels
     # The defaults are for pickles of the first release.
     null: Null = Null()  # noqa: RUF009 (it is frozen)
-    """What the random graphs keep."""
     p_values: str = "counted"
-    """"counted" or "sharp"; `method_high` and `method_low` tell of each node."""
     explained: float = math.nan
-    """The share of the variance of log rank that `expected` accounts for; NaN if there is none."""
     explained_by_chance: float = math.nan
-    """The same for a random graph of the null: the most that one can expect."""
     moved: float = math.nan
-    """The share of the edges that a random graph changes."""
     ks: float = math.nan
-    """The Kolmogorov-Smirnov distance between the observed ranks and those of random graphs."""
     _methods: NDArray[np.int8] | None = None
 
     @property
@@ -88,30 +123,92 @@ class NullTest:
         return self._method(1)
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node."""
         return self._labels.array
 
-    def overranked(self, count: int = 10) -> list[tuple[Any, float]]:
-        """The (label, ratio) of the most over-ranked nodes, among those that are significant at
-        q = 0.05 or unresolved.
+    def overranked(self, count: int = 10) -> list[tuple[Hashable, float]]:
+        """The most over-ranked nodes, among those that are significant at q = 0.05 or unresolved.
+
+        Parameters
+        ----------
+        count
+            How many at most.
+
+        Returns
+        -------
+        list of (label, ratio)
+            The highest ratio of observed to expected rank first.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> web = [(page, (7 * page + link) % 300) for page in range(300) for link in range(3)]
+        >>> farm = [edge for helper in range(301, 321) for edge in ((300, helper), (helper, 300))]
+        >>> [label for label, ratio in dr.null_test(web + farm, 199, seed=1).overranked(1)]
+        [300]
         """
         return self._named(standing_out(self, as_count(count, "count"), high=True))
 
-    def underranked(self, count: int = 10) -> list[tuple[Any, float]]:
-        """The same for the lowest ratios."""
+    def underranked(self, count: int = 10) -> list[tuple[Hashable, float]]:
+        """The most under-ranked nodes, among those that are significant at q = 0.05 or unresolved.
+
+        Parameters
+        ----------
+        count
+            How many at most.
+
+        Returns
+        -------
+        list of (label, ratio)
+            The lowest ratio of observed to expected rank first.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.null_test([(0, 1), (1, 2), (2, 0)], seed=1).underranked()
+        []
+        """
         return self._named(standing_out(self, as_count(count, "count"), high=False))
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table with the label and every array, in node order."""
+    def to_table(self) -> pa.Table:
+        """An Arrow table with a row for each node, in node order.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the `label` and every array.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.null_test([(0, 1), (1, 2), (2, 0)], seed=1).to_table().column_names[:4]
+        ['label', 'observed', 'expected', 'ratio']
+        """
         import pyarrow as pa
 
         methods = ("method_high", "method_low") if self.p_values == "sharp" else ()
         columns = {name: getattr(self, name) for name in (*COLUMNS, "unresolved", *methods)}
         return pa.table({"label": self._labels.to_arrow(), **columns})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws each rank against its expectation, on `ax` or new axes, and returns them."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each rank against its expectation.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> figure = dr.null_test([(0, 1), (1, 2), (2, 0), (3, 0)], seed=1).plot().figure
+        """
         return presenter("_figures.nulls").draw_nodes(self, ax)  # type: ignore[no-any-return]
 
     def _repr_html_(self) -> str:

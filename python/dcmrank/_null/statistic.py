@@ -1,5 +1,7 @@
 """Any function of a graph, on the random graphs of a null."""
 
+from __future__ import annotations
+
 import pickle
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -17,11 +19,12 @@ from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.resources import require_memory, resolve_threads
 from dcmrank._base.seeds import Seed, resolve_seed, stream_key
+from dcmrank._base.types import ExecutorLike
 from dcmrank._base.words import shown
 from dcmrank._generate.kinds import as_kind
 from dcmrank._generate.null import Null, as_null
 from dcmrank._generate.random_graphs import RandomGraphs, compare, direction_notices
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._runs.batches import Replicates, Runner
@@ -41,6 +44,29 @@ _PER_BATCH = 8
 class NullStatistic:
     """What `null_statistic` returns. Its figures are numbers, or arrays of the statistic's shape.
 
+    Attributes
+    ----------
+    observed : float | Floats
+        The statistic of the network.
+    samples : Floats
+        The statistic of each random graph, along the first axis.
+    expected : float | Floats
+        Their mean, leaving out those that are NaN.
+    p_high : float | Floats
+        The chance of a value at least this high. Ties and NaNs count against significance.
+    p_low : float | Floats
+        The same for a value at most this low.
+    null : Null
+        What the random graphs keep.
+    kind : str
+        The kind of the random graphs, such as "multigraph"; see `configuration_graph`.
+    replicates : int
+        The number of random graphs.
+    seed : int
+        Passing it as `seed` repeats the run.
+    notices : tuple[str, ...]
+        What to know when reading the result.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -51,21 +77,35 @@ class NullStatistic:
 
     observed: float | Floats
     samples: Floats
-    """The statistic of each random graph, along the first axis."""
     expected: float | Floats
-    """Their mean, leaving out those that are NaN."""
     p_high: float | Floats
-    """The chance of a value at least this high. Ties and NaNs count against significance."""
     p_low: float | Floats
     null: Null
     kind: str
     replicates: int
     seed: int
     notices: tuple[str, ...]
-    """What to know when reading the result."""
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the observed value against the samples, on `ax` or new axes, and returns them."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the observed value against the samples.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> edges = [(0, 1), (1, 2), (2, 0)]
+        >>> loops = dr.null_statistic(edges, lambda graph: graph.to_scipy().trace(), 99, seed=1)
+        >>> figure = loops.plot().figure
+        """
         return presenter("_figures.nulls").draw_statistic(self, ax)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
@@ -82,7 +122,7 @@ class NullStatistic:
 
 
 def null_statistic(
-    graph: Any,
+    graph: GraphLike,
     statistic: Statistic,
     replicates: int = 999,
     *,
@@ -91,7 +131,7 @@ def null_statistic(
     rounds: int | None = None,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress: Progress = None,
 ) -> NullStatistic:
     """Compare any function of a graph with its values on random graphs.
@@ -99,7 +139,8 @@ def null_statistic(
     Parameters
     ----------
     graph
-        Anything that `as_graph` takes.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
     statistic
         Takes a `Graph` with the labels and attributes of `graph`, and returns a number or an array
         of a fixed shape. An error in it arrives as it is, with its traceback.
@@ -107,23 +148,33 @@ def null_statistic(
         The number of random graphs.
     null
         What they keep besides degrees; see `Null`.
-    kind, rounds
-        As in `configuration_graph`. The simple kinds observe the graph without its loops and with
-        its parallel edges merged.
+    kind
+        What becomes of the loops and parallel edges of a random graph: "multigraph" keeps them,
+        "erased" removes them, and "repeated" and "simple" draw graphs that have none. The last
+        three test the network without its own. See `configuration_graph`.
+    rounds
+        The length of the Markov chain of kind "simple"; 30 by default. Other kinds take none.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
     threads
         With more than 1, `statistic` is called from that many threads at once. By default it is
         called from this thread alone.
-    seed, executor, progress
-        As in `null_test`. A process pool needs a `statistic` that pickles.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. A process pool
+        needs a `statistic` that pickles.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
     Returns
     -------
     NullStatistic
+        The observed value, those of the random graphs, and p-values.
 
     Raises
     ------
     InputError
-        If `statistic` returns something other than numbers of one shape, or as `null_test` does.
+        If `statistic` returns something other than numbers of one shape, for a graph without nodes
+        or with negative weights, or for a `null` that `kind` cannot keep.
 
     Examples
     --------

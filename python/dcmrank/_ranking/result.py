@@ -1,13 +1,15 @@
 """The result of ranking a graph."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcmrank._base.checks import Floats, Integers, as_count
 from dcmrank._base.errors import InputError
+from dcmrank._base.types import LabelArray
 from dcmrank._graphs.labels import Labels
 
 if TYPE_CHECKING:
@@ -18,14 +20,27 @@ class Ranking:
     """The rank of each node, as `pagerank` and `rank` return it. `r[label]` is one node's score.
 
     With k personalization vectors `scores` has k rows, and `vector(i)` is the ranking of one.
+
+    Attributes
+    ----------
+    scores : Floats
+        The rank of each node, in the order of `labels`.
+    error_bound : float
+        Proven: the L1 distance to the exact ranks, over the L1 norm of `scores`, is no larger.
+    iterations : int
+        The number of passes over the edges.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> ranking = dr.pagerank([("a", "b"), ("b", "a")])
+    >>> round(ranking["a"], 6), ranking.error_bound <= 1e-10
+    (0.5, True)
     """
 
     scores: Floats
-    """In the order of `labels`."""
     error_bound: float
-    """Proven: the L1 distance to the exact ranks, over the L1 norm of `scores`, is no larger."""
     iterations: int
-    """The number of passes over the edges."""
 
     def __init__(self, scores: Floats, error_bound: float, iterations: int, labels: Labels) -> None:
         self.scores = scores
@@ -34,32 +49,99 @@ class Ranking:
         self._labels = labels
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node."""
         return self._labels.array
 
-    def vector(self, index: int) -> "Ranking":
-        """The ranking for one of several personalization vectors, without a copy."""
+    def vector(self, index: int) -> Ranking:
+        """The ranking for one of several personalization vectors, without a copy.
+
+        Parameters
+        ----------
+        index
+            Which vector, from 0.
+
+        Returns
+        -------
+        Ranking
+            With one score for each node.
+
+        Raises
+        ------
+        InputError
+            If there is no such vector.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> both = dr.pagerank([("a", "b"), ("b", "a")], personalization=[{"a": 1}, {"b": 1}])
+        >>> both.vector(1).top(1)[0][0]
+        'b'
+        """
         rows = np.atleast_2d(self.scores)
         scores = rows[as_count(index, "index", maximum=len(rows) - 1)]
         return Ranking(scores, self.error_bound, self.iterations, self._labels)
 
-    def top(self, count: int = 10) -> list[tuple[Any, float]]:
-        """The (label, score) of the `count` highest nodes; ties keep the order of `labels`.
+    def top(self, count: int = 10) -> list[tuple[Hashable, float]]:
+        """The highest nodes, in time linear in the number of all.
 
-        Raises `InputError` if there are several vectors. Takes time linear in the nodes.
+        Parameters
+        ----------
+        count
+            How many at most.
+
+        Returns
+        -------
+        list of (label, score)
+            The highest first. Ties keep the order of `labels`.
+
+        Raises
+        ------
+        InputError
+            If there are several vectors.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> [label for label, score in dr.pagerank([("a", "b"), ("b", "c")]).top(2)]
+        ['c', 'b']
         """
         if self.scores.ndim > 1:
             raise InputError("this ranking holds several vectors; use vector(i).top()")
         nodes = highest(self.scores, as_count(count, "count")).tolist()
         return [(self._labels.at(node), float(self.scores[node])) for node in nodes]
 
-    def to_dict(self) -> dict[Any, Any]:
-        """Label: score, in plain Python values; with several vectors, a list of scores."""
+    def to_dict(self) -> dict[Hashable, float | list[float]]:
+        """The scores by label, in plain Python values.
+
+        Returns
+        -------
+        dict
+            Each label's score; with several vectors, a list of its scores.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.pagerank([("a", "a")]).to_dict()
+        {'a': 1.0}
+        """
         return dict(zip(self.labels.tolist(), self.scores.T.tolist(), strict=True))
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table of `label` and `score` (or `score_0`, `score_1`, ...), in node order."""
+    def to_table(self) -> pa.Table:
+        """The scores as an Arrow table, in node order.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the columns `label` and `score`, or `score_0`, `score_1` and so on for several
+            vectors.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.pagerank([("a", "b")]).to_table().column_names
+        ['label', 'score']
+        """
         import pyarrow as pa
 
         columns = {"score": self.scores}

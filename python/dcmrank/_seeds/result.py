@@ -1,9 +1,11 @@
 """The result of a seed test."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from dcmrank._base.checks import Floats, Integers, as_count
 from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
+from dcmrank._base.types import LabelArray, Summary
 from dcmrank._base.words import counted
 from dcmrank._graphs.labels import Labels
 
@@ -26,6 +29,39 @@ _COLUMNS = ("is_seed", "degree", "observed", "expected", "ratio", "z", "p_high",
 class SeedTest:
     """What `seed_test` returns. Each array has an entry a node, in the order of `labels`.
 
+    Attributes
+    ----------
+    observed : Floats
+        The rank that a node receives along edges, when the surfer restarts at the seeds.
+    expected : Floats
+        Its exact mean over all random seed sets.
+    ratio : Floats
+        Observed over expected.
+    z : Floats
+        Their difference over the standard deviation. Scores are far from normal: use `p_high`.
+    p_high : Floats
+        The chance of a score at least this high under random seeds. It is never 0.
+    q_high : Floats
+        The Benjamini-Hochberg q-value of `p_high`, among all nodes.
+    is_seed : NDArray[np.bool_]
+        Whether the node is one of the seeds.
+    degree : Integers
+        The number of edges into the node.
+    bins : Integers
+        A seed is replaced by a node with the same number here.
+    missing : tuple[Hashable, ...]
+        The seeds that are not in the graph.
+    match : str
+        How random seeds were chosen: "degree" or "uniform".
+    replicates : int
+        The number of random seed sets.
+    exact : bool
+        Whether the replicates were all the seed sets that there are.
+    seed : int
+        Passing it as `seed` repeats the run.
+    notices : tuple[str, ...]
+        What to know when reading the result.
+
     Examples
     --------
     >>> import dcmrank as dr
@@ -35,35 +71,24 @@ class SeedTest:
     """
 
     observed: Floats
-    """The rank that a node receives along edges, when the surfer restarts at the seeds."""
     expected: Floats
-    """Its exact mean over all random seed sets."""
     ratio: Floats
-    """Observed over expected."""
     z: Floats
-    """Their difference over the standard deviation. Scores are far from normal: use `p_high`."""
     p_high: Floats
-    """The chance of a score at least this high under random seeds. It is never 0."""
     q_high: Floats
-    """The Benjamini-Hochberg q-value of `p_high`, among all nodes."""
     is_seed: NDArray[np.bool_]
     degree: Integers
-    """The number of edges into the node."""
     bins: Integers
-    """A seed is replaced by a node with the same number here."""
     missing: tuple[Hashable, ...]
-    """The seeds that are not in the graph."""
     match: str
     replicates: int
     exact: bool
-    """Whether the replicates were all the seed sets that there are."""
     seed: int
     notices: tuple[str, ...]
-    """What to know when reading the result."""
     _labels: Labels
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> LabelArray:
         """The label of each node."""
         return self._labels.array
 
@@ -92,7 +117,7 @@ class SeedTest:
         nodes = nodes[self.q_high[nodes] <= LEVEL]
         return [(self._labels.at(node), float(self.ratio[node])) for node in nodes.tolist()]
 
-    def candidates(self, count: int = 10) -> "pa.Table":
+    def candidates(self, count: int = 10) -> pa.Table:
         """The best nodes that are not seeds, whether significant or not.
 
         Parameters
@@ -114,20 +139,43 @@ class SeedTest:
         """
         return self.to_table().take(self._best(count))
 
-    def to_table(self) -> "pa.Table":
-        """An Arrow table with the label and every array but `bins`, in node order."""
+    def to_table(self) -> pa.Table:
+        """An Arrow table with a row for each node, in node order.
+
+        Returns
+        -------
+        pyarrow.Table
+            With the `label` and every array but `bins`.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.seed_test([(0, 1), (1, 2), (2, 0)], [0]).to_table()["is_seed"].to_pylist()
+        [True, False, False]
+        """
         import pyarrow as pa
 
         columns = {name: getattr(self, name) for name in _COLUMNS}
         return pa.table({"label": self._labels.to_arrow(), **columns})
 
-    def to_dict(self, count: int = 10) -> dict[str, Any]:
+    def to_dict(self, count: int = 10) -> Summary:
         """A summary in plain values.
 
         Parameters
         ----------
         count
             How many of the best candidates to include.
+
+        Returns
+        -------
+        dict
+            What summary.json holds of the test.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> dr.seed_test([(0, 1), (1, 2), (2, 0)], [0]).to_dict()["n_seeds"]
+        1
         """
         names = "match", "replicates", "exact", "seed"
         return {name: getattr(self, name) for name in names} | {
@@ -139,17 +187,18 @@ class SeedTest:
             "candidates": self.candidates(count).to_pylist(),
         }
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each node's p-value against its degree, and number the best candidates.
 
         Parameters
         ----------
         ax
-            Where to draw; by default, in a new figure.
+            The Matplotlib axes to draw on; by default, those of a new figure.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
 
         Examples
         --------
@@ -167,7 +216,7 @@ class SeedTest:
         Parameters
         ----------
         folder
-            It is made if it is missing.
+            Where to write. It is made if it is missing.
         raw_labels
             Whether to leave out the apostrophe before labels that a spreadsheet would run.
         figure_format
@@ -176,11 +225,21 @@ class SeedTest:
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If they cannot all be written. None is then changed.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> test = dr.seed_test([(0, 1), (1, 2), (2, 0)], [0])
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in test.save(folder))
+        ['candidates.png', 'nodes.csv', 'summary.json']
         """
         return list(presenter("_report.propagation").save(self, folder, raw_labels, figure_format))
 

@@ -1,5 +1,7 @@
 """Compare the scores that spread from a set of seeds with those from random seeds."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from dcmrank import _core
@@ -9,8 +11,9 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.resources import require_memory
 from dcmrank._base.seeds import Seed
+from dcmrank._base.types import ExecutorLike, NodeNumbers
 from dcmrank._base.words import counted, listed
-from dcmrank._graphs.convert import as_graph
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.graph import Graph, csr_of, labels_of
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._runs.batches import Runner
@@ -30,15 +33,15 @@ _SHARE_OF_TIME_FOR_REPLICATES = 0.7
 
 
 def seed_test(
-    graph: object,
+    graph: GraphLike,
     seeds: Seeds,
     replicates: int = 999,
-    damping: object = 0.85,
+    damping: NodeNumbers = 0.85,
     match: str = "degree",
     *,
     seed: Seed = None,
     threads: int | None = None,
-    executor: object = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
 ) -> SeedTest:
@@ -52,24 +55,35 @@ def seed_test(
     Parameters
     ----------
     graph
-        A `Graph`, or anything that `as_graph` takes. Its weights are used.
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
     seeds
         Labels, or a dict of weights by label. Those not in the graph are listed in a warning.
     replicates
         How many random seed sets. If there are no more than that, each is taken once.
     damping
-        The chance that the surfer follows a link: one number, or one a node.
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
     match
         "degree" replaces each seed by a node of about its degrees, and "uniform" by any node. No
         node is drawn twice, and weights stay with their seeds.
     seed
         Repeats a run. By default a new one is drawn, and kept in the result.
-    threads, executor, checkpoint, progress
-        As in `null_test`. None of them changes a bit of the result.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
     Returns
     -------
     SeedTest
+        Each node's observed and expected score, with p-values and q-values.
 
     Raises
     ------

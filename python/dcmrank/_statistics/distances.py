@@ -1,5 +1,7 @@
 """Distances between the empirical laws of two samples."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -20,11 +22,13 @@ def sorted_mse(x: ArrayLike, y: ArrayLike) -> float:
 
     Parameters
     ----------
-    x, y : array_like
+    x, y
+        The two samples, in any order.
 
     Returns
     -------
     float
+        The mean of the squared differences.
 
     Raises
     ------

@@ -3,6 +3,8 @@
 Each threshold gets a generalized Pareto fit, in bins whose edges are data values.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -38,15 +40,32 @@ _LEAST_SHAPE = 0.02
 
 @dataclass(frozen=True)
 class TailFit:
-    """What `fit_tail` returns: P(X > x) falls as x^-exponent above `threshold`."""
+    """What `fit_tail` returns: P(X > x) falls as x^-exponent above `threshold`.
+
+    Attributes
+    ----------
+    exponent : float
+        The estimate.
+    interval : tuple[float, float]
+        A 95% confidence interval, by profile likelihood. Its upper end is infinite where the
+        largest values alone could have an exponential tail.
+    threshold : float
+        The value above which the fit was made.
+    n_tail : int
+        The number of values above the threshold.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> fit = dr.fit_tail(dr.ZetaPoisson(1.5).sample(100_000, seed=1))
+    >>> fit.interval[0] < fit.exponent < fit.interval[1]
+    True
+    """
 
     exponent: float
     interval: tuple[float, float]
-    """A 95% confidence interval, by profile likelihood. Its upper end is infinite where the
-    largest values alone could have an exponential tail."""
     threshold: float
     n_tail: int
-    """The number of values above the threshold."""
 
     def __repr__(self) -> str:
         return (
@@ -65,12 +84,13 @@ def fit_tail(x: ArrayLike) -> TailFit:
 
     Parameters
     ----------
-    x : array_like
+    x
         The sample. Only its positive values are used.
 
     Returns
     -------
     TailFit
+        The exponent, its 95% interval, and the threshold.
 
     Raises
     ------

@@ -1,7 +1,9 @@
 """Lemma 5.4: how long a graph and its tree stay the same."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +17,7 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.types import ExecutorLike, Summary
 from dcmrank._files.results import summary_header
 from dcmrank._models.model import Model, parts_of
 from dcmrank._runs.batches import Runner
@@ -30,24 +33,58 @@ _DEFAULT_MEANS = (2.0, 1.0, 0.7)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CouplingStudy:
-    """What `coupling_study` returns. Arrays are indexed by model, then size, then k or sample."""
+    """What `coupling_study` returns. Arrays are indexed by model, then size, then k or sample.
+
+    Attributes
+    ----------
+    mu : tuple[float, ...]
+        The mean number of offspring in each model.
+    sizes : tuple[int, ...]
+        The numbers of nodes, rising.
+    tau : Floats
+        For each sample, the generation at which the graph and its tree part.
+    probability : Floats
+        The share of samples with tau <= k, for k = 0, 1, ...
+    rate : Floats
+        The lemma's bound without its constant: mu^k, k or 1, over the square root of n.
+    seed : int
+        Passing it as `seed` repeats the run.
+    approximations : tuple[TreeApproximation, ...]
+        For each model and size with whole graphs: its `depth` k_n, the `probability` that the
+        tree's rank is off by over `tolerance`, the paper's `rate` for that, and the `mean_error`.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> study = dr.coupling_study(dr.Model(2, 2), sizes=50, samples=100, seed=1)
+    >>> study.mu, study.tau.shape
+    ((2.0,), (1, 1, 100))
+    """
 
     mu: tuple[float, ...]
-    """The mean number of offspring in each model."""
     sizes: tuple[int, ...]
     tau: Floats
     probability: Floats
-    """The share of samples with tau <= k, for k = 0, 1, ..."""
     rate: Floats
-    """The lemma's bound without its constant: mu^k, k or 1, over the square root of n."""
     seed: int
     _parameters: Mapping[str, Any]
     approximations: tuple[TreeApproximation, ...] = ()
-    """For each model and size with whole graphs: its `depth` k_n, the `probability` that the tree's
-    rank is off by over `tolerance`, the paper's `rate` for that, and the `mean_error`."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """The version, seed, parameters and probabilities."""
+    def to_dict(self) -> Summary:
+        """The version, seed, parameters and probabilities.
+
+        Returns
+        -------
+        dict
+            What summary.json holds.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> study = dr.coupling_study(dr.Model(2, 2), sizes=50, samples=100, seed=1)
+        >>> study.to_dict()["results"][0]["n_nodes"]
+        50
+        """
         results = [
             {
                 "mu": mu,
@@ -68,33 +105,51 @@ class CouplingStudy:
 
         Parameters
         ----------
-        folder : path
-        figure_format : {"png", "pdf", "svg"}
+        folder
+            Where to write. It is made if it is missing.
+        figure_format
+            "png", "pdf" or "svg".
 
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If a file cannot be written. Then none is.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> study = dr.coupling_study(dr.Model(2, 2), sizes=50, samples=100, seed=1)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in study.save(folder))
+        ['coupling.png', 'samples.csv', 'summary.json']
         """
         return list(presenter("_report.theory").save(self, folder, figure_format))
 
-    def plot(self, ax: "Axes | None" = None, *, model: int = 0) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, model: int = 0) -> Axes:
         """Draw P(tau <= k) at each size, beside the lemma's rate.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            By default, those of a new figure.
-        model : int
-            Which of the study's models.
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+        model
+            Which of the study's models, from 0.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            If there is no such model.
 
         Examples
         --------
@@ -114,13 +169,13 @@ class CouplingStudy:
 
 def coupling_study(
     model: Model | Sequence[Model] | None = None,
-    sizes: Any = (100, 1000, 10_000),
+    sizes: int | Iterable[int] = (100, 1000, 10_000),
     samples: int = 20_000,
     *,
     generations: int = 10,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
     graphs: int | None = None,
@@ -134,23 +189,37 @@ def coupling_study(
 
     Parameters
     ----------
-    model : Model or sequence of Model, optional
+    model
         By default three with Poisson degrees, whose mu is above, at and below 1.
-    sizes : int or sequence of int
-    samples : int
-    generations : int
-    graphs : int, optional
+    sizes
+        The numbers of nodes: one, or several.
+    samples
+        The explorations for each model and size.
+    generations
+        The largest k.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
+    graphs
         Whole graphs of each size; 0 for none. By default up to 1,000, as take about a second.
         A checkpoint does not keep them.
-    epsilon : float
+    epsilon
         The paper's, in h = (1 - epsilon) / (2 log mu). It lies between 0 and 1/3, and its proof
         also needs it below the gamma of Assumption 5.1.
-    seed, threads, executor, checkpoint, progress
-        As in `null_test`.
 
     Returns
     -------
     CouplingStudy
+        The break times, and their distribution beside the lemma's rate.
 
     Raises
     ------

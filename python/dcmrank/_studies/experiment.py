@@ -1,6 +1,8 @@
 """Section 7.1 of the paper: the rank of one node, in three approximations and in the limit."""
 
-from collections.abc import Iterator, Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,7 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, portion, tracking
 from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.types import ExecutorLike, Summary
 from dcmrank._base.words import shown
 from dcmrank._files.results import summary_header
 from dcmrank._generate.coupling import default_generations, room_for_tree
@@ -36,22 +39,49 @@ _NOISE_PAIRS = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SizeResult:
-    """The samples at one number of nodes, and the distances of `converged` from the limit."""
+    """The samples at one number of nodes, and the distances of `converged` from the limit.
+
+    Attributes
+    ----------
+    n_nodes : int
+        The size n.
+    iterations : int
+        k_n, the number of iterations in `truncated` and of generations in `tree`.
+    converged : Floats
+        The root's exact rank in each sample.
+    truncated : Floats
+        The root's rank after k_n iterations.
+    tree : Floats
+        The rank of the coupled tree of k_n generations.
+    tau : Floats
+        The generation at which the graph and its tree part.
+    mse : float
+        The paper's mean squared error; see `sorted_mse`.
+    ks : float
+        The Kolmogorov-Smirnov distance.
+    w1 : float
+        The Wasserstein-1 distance.
+    published_mse : float | None
+        The paper's figure, where the parameters are the paper's.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> result = dr.run_experiment(sizes=10, samples=20, seed=1)
+    >>> result[10].converged.shape, result[10].published_mse
+    ((20,), None)
+    """
 
     n_nodes: int
     iterations: int
-    """k_n."""
     converged: Floats
     truncated: Floats
-    """The root's rank after k_n iterations."""
     tree: Floats
-    """The rank of the coupled tree of k_n generations."""
     tau: Floats
     mse: float
     ks: float
     w1: float
     published_mse: float | None
-    """The paper's figure, where the parameters are the paper's."""
 
     def __repr__(self) -> str:
         return (
@@ -62,13 +92,33 @@ class SizeResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Experiment:
-    """What `run_experiment` returns. `e[n]` is the `SizeResult` for n nodes."""
+    """What `run_experiment` returns. `e[n]` is the `SizeResult` for n nodes.
+
+    Attributes
+    ----------
+    model : Model
+        The model from which the degrees were drawn.
+    sizes : tuple[int, ...]
+        The numbers of nodes, rising.
+    limit : Floats
+        The draws from the limit law.
+    noise_floor : dict[str, tuple[float, float, float]]
+        For "mse", "ks" and "w1": the 2.5%, 50% and 97.5% points between two samples of the limit.
+    seed : int
+        Passing it as `seed` repeats the run.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> result = dr.run_experiment(sizes=10, samples=20, seed=1)
+    >>> [result[n].iterations for n in result]
+    [2]
+    """
 
     model: Model
     sizes: tuple[int, ...]
     limit: Floats
     noise_floor: dict[str, tuple[float, float, float]]
-    """For "mse", "ks" and "w1": the 2.5%, 50% and 97.5% points between two samples of the limit."""
     seed: int
     _results: Mapping[int, SizeResult]
     _parameters: Mapping[str, Any]
@@ -81,8 +131,21 @@ class Experiment:
     def __iter__(self) -> Iterator[int]:
         return iter(self.sizes)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The version, seed, parameters and distances."""
+    def to_dict(self) -> Summary:
+        """The version, seed, parameters and distances.
+
+        Returns
+        -------
+        dict
+            What summary.json holds.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> result = dr.run_experiment(sizes=10, samples=20, seed=1)
+        >>> result.to_dict()["results"][0]["n_nodes"]
+        10
+        """
         names = "n_nodes", "iterations", *_DISTANCES, "published_mse"
         results = [{name: getattr(self[n], name) for name in names} for n in self]
         return summary_header(self.seed, self._parameters) | {
@@ -95,33 +158,46 @@ class Experiment:
 
         Parameters
         ----------
-        folder : path
-        figure_format : {"png", "pdf", "svg"}
+        folder
+            Where to write. It is made if it is missing.
+        figure_format
+            "png", "pdf" or "svg".
 
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If a file cannot be written. Then none is.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> result = dr.run_experiment(sizes=10, samples=20, seed=1)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in result.save(folder))
+        ['cdfs.png', 'convergence.png', 'limit.csv', 'samples.csv', 'summary.json']
         """
         return list(presenter("_report.theory").save(self, folder, figure_format))
 
-    def plot(self, ax: "Axes | None" = None, *, n_nodes: int | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, n_nodes: int | None = None) -> Axes:
         """Draw the law of the converged rank at each size, against the limit.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            By default, those of a new figure.
-        n_nodes : int, optional
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
+        n_nodes
             Draw the converged, truncated and tree ranks at this one size instead.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
 
         Examples
         --------
@@ -142,7 +218,7 @@ class Experiment:
 
 def run_experiment(
     model: Model | None = None,
-    sizes: Any = (10, 100, 10_000),
+    sizes: int | Iterable[int] = (10, 100, 10_000),
     samples: int = 1000,
     *,
     iterations: int | None = None,
@@ -151,7 +227,7 @@ def run_experiment(
     tol: float = 1e-10,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
 ) -> Experiment:
@@ -163,24 +239,39 @@ def run_experiment(
 
     Parameters
     ----------
-    model : Model, optional
-    sizes : int or sequence of int
-    samples : int
-        Of each size, and of the limit.
-    iterations : int, optional
-        floor(ln n) by default.
-    generations : int
-        Of the limit's trees. Where those are too large it comes from a pool, with a warning.
-    start : float
+    model
+        By default the paper's: zeta-Poisson degrees of mean 2, with tail exponents 1.5 (in) and 2.5
+        (out), and damping 0.3.
+    sizes
+        The numbers of nodes: one, or several.
+    samples
+        The number of graphs of each size, and of draws from the limit.
+    iterations
+        k_n, the number of iterations and of the coupled tree's generations; floor(ln n) by default.
+    generations
+        The depth of the limit's trees. Where those are too large, the limit comes from a pool, with
+        a warning.
+    start
         The rank from which the iterations begin.
-    tol : float
+    tol
         The error of a converged rank.
-    seed, threads, executor, checkpoint, progress
-        As in `null_test`.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
     Returns
     -------
     Experiment
+        The samples at each size, and their distances from the limit.
 
     Raises
     ------

@@ -1,6 +1,8 @@
 """Theorem 6.6 in one picture: the tail of ranks in graphs, in the limit, and its asymptote."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,7 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.presenting import presenter
 from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
+from dcmrank._base.types import ExecutorLike, Summary
 from dcmrank._files.results import summary_header
 from dcmrank._generate.configuration import configuration_graph
 from dcmrank._limit.law import limit_law
@@ -32,20 +35,54 @@ _POINTS = 10.0 ** (np.arange(-96, 145) / 12)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TailStudy:
-    """What `tail_study` returns: P(R > x) at the points `x`, by three routes."""
+    """What `tail_study` returns: P(R > x) at the points `x`, by three routes.
+
+    Attributes
+    ----------
+    x : Floats
+        The ranks at which the tail is taken, rising.
+    sizes : tuple[int, ...]
+        The numbers of nodes, rising.
+    simulated : Floats
+        A row for each size: the share of all nodes of all its graphs.
+    limit : Floats
+        The tail of the limit law.
+    asymptote : Floats | None
+        The power law of Theorem 6.6; None where the theorem does not apply.
+    seed : int
+        Passing it as `seed` repeats the run.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> study = dr.tail_study(sizes=100, samples=2, seed=1)
+    >>> study.simulated.shape == (1, len(study.x))
+    True
+    """
 
     x: Floats
     sizes: tuple[int, ...]
     simulated: Floats
-    """A row for each size: the share of all nodes of all its graphs."""
     limit: Floats
     asymptote: Floats | None
-    """None where the theorem does not apply."""
     seed: int
     _parameters: Mapping[str, Any]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The version, seed, parameters and curves."""
+    def to_dict(self) -> Summary:
+        """The version, seed, parameters and curves.
+
+        Returns
+        -------
+        dict
+            What summary.json holds.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> study = dr.tail_study(sizes=100, samples=2, seed=1)
+        >>> list(study.to_dict()["results"])
+        ['x', 'n=100', 'limit', 'asymptote']
+        """
         return summary_header(self.seed, self._parameters) | {
             "results": {name: column.tolist() for name, column in curves_of(self).items()}
         }
@@ -55,31 +92,44 @@ class TailStudy:
 
         Parameters
         ----------
-        folder : path
-        figure_format : {"png", "pdf", "svg"}
+        folder
+            Where to write. It is made if it is missing.
+        figure_format
+            "png", "pdf" or "svg".
 
         Returns
         -------
         list of Path
+            The files that were written.
 
         Raises
         ------
         OutputError
             If a file cannot be written. Then none is.
+
+        Examples
+        --------
+        >>> import dcmrank as dr
+        >>> study = dr.tail_study(sizes=100, samples=2, seed=1)
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sorted(path.name for path in study.save(folder))
+        ['summary.json', 'tail.csv', 'tail.png']
         """
         return list(presenter("_report.theory").save(self, folder, figure_format))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the tail in the graphs, in the limit and by the theorem.
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            By default, those of a new figure.
+        ax
+            The Matplotlib axes to draw on; by default, those of a new figure.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
 
         Examples
         --------
@@ -106,12 +156,12 @@ def curves_of(study: TailStudy) -> dict[str, Floats]:
 
 def tail_study(
     model: Model | None = None,
-    sizes: Any = (10_000, 1_000_000),
+    sizes: int | Iterable[int] = (10_000, 1_000_000),
     samples: int = 10,
     *,
     seed: Seed = None,
     threads: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = None,
 ) -> TailStudy:
@@ -121,16 +171,29 @@ def tail_study(
 
     Parameters
     ----------
-    model : Model, optional
-        The paper's by default.
-    sizes : int or sequence of int
-    samples : int
-    seed, threads, executor, checkpoint, progress
-        As in `null_test`.
+    model
+        By default the paper's, as in `run_experiment`.
+    sizes
+        The numbers of nodes: one, or several.
+    samples
+        The number of graphs of each size.
+    seed
+        An integer repeats a run, and a NumPy generator supplies one. By default a new one is drawn.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. The result does
+        not depend on it.
+    checkpoint
+        A file in which finished work is kept. The same call resumes from it, with the stored seed
+        unless one is given.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
     Returns
     -------
     TailStudy
+        The three curves.
 
     Raises
     ------
