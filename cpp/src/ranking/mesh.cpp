@@ -10,6 +10,7 @@ namespace dcmrank {
 namespace {
 
 constexpr std::size_t kSampledNodes = 64;
+constexpr EdgeIndex kLargestDegree = 1024;  // a mesh has no hubs, whose edges take long to search
 constexpr std::size_t kLeastLevels = 32;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
 constexpr std::size_t kLookahead = 8;
@@ -18,6 +19,7 @@ constexpr std::size_t kRowsPerChunk = std::size_t{1} << 13;
 bool first_edge_has_reverse(const Graph& graph, std::size_t node) {
   const EdgeIndex edge = graph.offsets[node];
   const NodeId source = graph.sources[edge];
+  if (graph.in_degree(source) > kLargestDegree) return false;
   for (EdgeIndex e = graph.offsets[source]; e < graph.offsets[source + 1]; ++e) {
     if (graph.sources[e] == node && (!graph.weighted() || graph.weights[e] == graph.weights[edge]))
       return true;
