@@ -165,6 +165,8 @@ def test_closed_pairs_cost_threads_no_more_sweeps_than_they_cost_one():
     assert error_by_scipy(graph, matrix, given, shared.scores) <= 1e-10
     # Each block of twelve vectors is swept by one thread, in one sequence.
     assert shared.sweeps <= solve(matrix, np.ones((12, n_nodes)), Strategy.SWEEPS).sweeps + 2
+    assert solve(matrix, given).strategy is Strategy.SWEEPS
+    assert solve(matrix_of(graph, 0.99), given).strategy is Strategy.COMPONENTS
 
 
 def test_blocks_of_vectors_that_run_at_once_have_the_same_bits_on_any_threads():

@@ -10,7 +10,7 @@ namespace {
 constexpr EdgeIndex kFewOutEdges = 4;
 constexpr std::uint16_t kNoChunk = std::numeric_limits<std::uint16_t>::max();
 constexpr std::size_t kRowsPerLastWave = std::size_t{1} << 18;
-constexpr std::size_t kSampledRows = 256;
+constexpr std::size_t kSampledNodes = 512;
 constexpr std::size_t kLeastSampledPairs = 3;
 constexpr EdgeIndex kLongestSampledRow = 64;
 
@@ -21,14 +21,6 @@ bool has_few_edges_and_a_mutual_one(const Graph& graph, NodeId node) {
   };
   return graph.out_degree[node] <= kFewOutEdges && graph.in_degree(node) <= kLongestSampledRow &&
          std::ranges::any_of(graph.in_neighbours(node), is_mutual);
-}
-
-bool has_tight_pairs(const Graph& graph, const Buffer<NodeId>& rows) {
-  std::size_t n_pairs = 0;
-  for (std::size_t sample = 0; sample < kSampledRows; ++sample)
-    n_pairs +=
-        has_few_edges_and_a_mutual_one(graph, rows[rows.size() * sample / kSampledRows]) ? 1 : 0;
-  return n_pairs >= kLeastSampledPairs;
 }
 
 // Marks the nodes with few out-edges, of which one leads into another chunk of their own wave.
@@ -66,9 +58,18 @@ Buffer<std::uint8_t> find_clashes(const Graph& graph, const Buffer<NodeId>& rows
 
 }  // namespace
 
+bool has_tight_pairs(const Graph& graph) {
+  std::size_t n_pairs = 0;
+  for (std::size_t sample = 0; sample < kSampledNodes; ++sample) {
+    const auto node = static_cast<NodeId>(graph.n_nodes() * sample / kSampledNodes);
+    n_pairs += has_few_edges_and_a_mutual_one(graph, node) ? 1 : 0;
+  }
+  return n_pairs >= kLeastSampledPairs;
+}
+
 void defer_clashes(const Graph& graph, Buffer<NodeId>& rows, Schedule& schedule, Team& team) {
   if (schedule.chunks_per_wave == 1 || schedule.chunks.size() >= kNoChunk ||
-      !has_tight_pairs(graph, rows))
+      !has_tight_pairs(graph))
     return;
   const Buffer<std::uint8_t> clashes = find_clashes(graph, rows, schedule, team);
   std::vector<NodeId> deferred;

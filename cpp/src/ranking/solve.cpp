@@ -5,6 +5,7 @@
 
 #include "dcmrank/base/errors.hpp"
 #include "dcmrank/base/exact_sum.hpp"
+#include "dcmrank/ranking/clashes.hpp"
 #include "dcmrank/ranking/mesh.hpp"
 #include "dcmrank/ranking/refinement.hpp"
 #include "dcmrank/ranking/relaxation.hpp"
@@ -21,6 +22,7 @@ constexpr std::size_t kLargestSmallSize = 500'000;
 constexpr std::size_t kLargestCachedSize = 4'000'000;
 // Below this norm sweeps are so few that ordering a mesh does not pay.
 constexpr double kLeastNormForMesh = 0.9;
+constexpr double kLeastHighNorm = 0.98;
 
 std::size_t size_of(const Graph& graph) { return graph.n_nodes() + graph.n_edges(); }
 
@@ -166,6 +168,13 @@ Solution solve_by_components(Problem problem, const ComponentOrder& order, Team&
   return solution;
 }
 
+// A large component is usually better swept by several threads. But at high damping, small and
+// nearly closed components need many sweeps, which the whole graph should not have to share.
+bool suits_one_thread(const RankMatrix& matrix) {
+  return size_of(matrix.graph) <= kLargestSmallSize ||
+         (matrix.norm >= kLeastHighNorm && has_tight_pairs(matrix.graph));
+}
+
 Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
   const RankMatrix& matrix = problem.matrix;
   const std::size_t size = size_of(matrix.graph);
@@ -180,8 +189,7 @@ Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
       return solve_by_refinement(problem, std::move(*order), team);
   }
   if (problem.start.empty() && may_use(Strategy::kComponents, size <= kLargestCachedSize)) {
-    // A large component is better swept by several threads, or for several vectors at once.
-    const bool whole = may_use(Strategy::kComponents, few_vectors && size <= kLargestSmallSize);
+    const bool whole = may_use(Strategy::kComponents, few_vectors && suits_one_thread(matrix));
     const ComponentOrder order = order_components(
         matrix.graph, whole ? LargeComponent::kSearchOn : LargeComponent::kGiveUp, team);
     if (order.complete) {

@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t kLeastNodes = 3'000'000;
 constexpr std::size_t kLeastEdgesPerTile = 64;
 constexpr std::size_t kSampledEdges = 1024;
+// Each wave reads all ranks once more. With fewer, more edges read old values and take memory.
 constexpr std::size_t kWaves = 8;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 22;
 constexpr std::size_t kCacheLine = 64;

@@ -10,7 +10,10 @@
 
 namespace dcmrank {
 
-// Changes nothing if a sample shows no such pairs, as in a random graph.
+// Whether a sample shows nodes with few out-edges and a mutual one. A random graph has none.
+bool has_tight_pairs(const Graph& graph);
+
+// Changes nothing in a graph without such pairs.
 void defer_clashes(const Graph& graph, Buffer<NodeId>& rows, Schedule& schedule, Team& team);
 
 }  // namespace dcmrank
