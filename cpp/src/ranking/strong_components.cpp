@@ -31,23 +31,19 @@ class Search {
 
   ComponentOrder run() && {
     const auto n_nodes = static_cast<NodeId>(graph_.n_nodes());
-    const auto has_out_edges = [&](NodeId node) { return graph_.out_degree[node] > 0; };
     place_all([&](NodeId node) {
       marks_[node] = graph_.in_degree(node) == 0 ? kPlaced : kUnseen;
       return marks_[node] == kPlaced;
     });
     for (NodeId root = 0; root < n_nodes && order_.complete; ++root) {
-      if (marks_[root] == kUnseen && has_out_edges(root)) order_.complete = explore(root);
+      if (marks_[root] == kUnseen && graph_.out_degree[root] > 0) order_.complete = explore(root);
     }
     if (!order_.complete) {
       const std::uint32_t begin = n_placed_;
-      place_all([&](NodeId node) { return (marks_[node] != kPlaced) & has_out_edges(node); });
-      sort_since(begin);
+      place_unplaced(false);
       order_.groups.push_back({begin, n_placed_});
     }
-    const std::uint32_t first_sink = n_placed_;
-    place_all([&](NodeId node) { return (marks_[node] != kPlaced) & !has_out_edges(node); });
-    sort_since(first_sink);
+    place_unplaced(true);
     order_.nodes.pop_back();
     return std::move(order_);
   }
@@ -71,8 +67,15 @@ class Search {
     n_placed_ = place;
   }
 
-  void sort_since(std::uint32_t place) {
-    sort_by_length(graph_, std::span(order_.nodes).subspan(place, n_placed_ - place));
+  // Either the sinks or the others. Their order is free, so they are sorted for speed.
+  void place_unplaced(bool sinks) {
+    const std::uint32_t begin = n_placed_;
+    place_all([&](NodeId node) {
+      const bool unplaced = marks_[node] != kPlaced;
+      const bool wanted = (graph_.out_degree[node] == 0) == sinks;
+      return unplaced & wanted;
+    });
+    sort_by_length(graph_, std::span(order_.nodes).subspan(begin, n_placed_ - begin));
   }
 
   Visit enter(NodeId node) {
