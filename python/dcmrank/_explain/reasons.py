@@ -120,7 +120,7 @@ class _Judge:
         return f"in a {shape} that keeps {phrases.percent(ring.retained)}"
 
     def _few(self, case: _Case) -> str | None:
-        """One source, a handful, or feeders, if they bring both much of the rank and the excess."""
+        """The reason, if a few sources bring both much of the rank and most of its excess."""
         inflows = case.inflows
         flows, links = np.cumsum(inflows.flows[:_FEW_SOURCES]), np.cumsum(inflows.links)
         largest = int(inflows.nodes[0])
@@ -142,7 +142,7 @@ class _Judge:
         return None
 
     def _many(self, case: _Case) -> str:
-        """A link's flow is its source's rank times its share of that source's weight."""
+        """The reason where no few links stand out: their sources' ranks, or their shares of it."""
         inflows, graph = case.inflows, self.problem.graph
         ranks = np.repeat(inflows.ranks, inflows.links)
         shares = np.repeat(1 / graph.out_degree[inflows.nodes], inflows.links)

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from dcmrank._files.delimited.layout import Sample, take_sample
+from dcmrank._files.delimited.sample import Sample, take_sample
 from dcmrank._files.delimited.scan import Row
 from dcmrank._files.options import Options
 from dcmrank._files.source import Source

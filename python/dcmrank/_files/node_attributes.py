@@ -12,7 +12,8 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.words import counted, listed, shown
 from dcmrank._files.assemble import Reading, best_labels
 from dcmrank._files.delimited import cells
-from dcmrank._files.delimited.layout import find_layout, take_sample
+from dcmrank._files.delimited.layout import find_layout
+from dcmrank._files.delimited.sample import take_sample
 from dcmrank._files.formats import parquet
 from dcmrank._files.options import Options
 from dcmrank._files.source import Source, open_source, split_name

@@ -11,7 +11,8 @@ from dcmrank._base.output import PathLike
 from dcmrank._base.words import listed, shown
 from dcmrank._files.assemble import best_labels
 from dcmrank._files.delimited import cells
-from dcmrank._files.delimited.layout import Layout, find_layout, take_sample
+from dcmrank._files.delimited.layout import Layout, find_layout
+from dcmrank._files.delimited.sample import take_sample
 from dcmrank._files.options import Options
 from dcmrank._files.source import open_source
 from dcmrank._files.text import decode

@@ -102,7 +102,7 @@ class EdgeColumns:
         return None if first == second else (f"{first}:", f"{second}:")
 
     def warn_if_guessed(self) -> None:
-        """Where other named columns could have been the ends."""
+        """Warns if the ends were guessed, and other named columns could have been meant."""
         header = self.header
         others = header.width > 2 + (self.weight is not None)
         if is_numbered_pair(*map(header.name, (self.source, self.target, self.target + 1))):

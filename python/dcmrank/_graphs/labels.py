@@ -97,7 +97,7 @@ class Labels:
         return label
 
     def are_distinct(self) -> bool:
-        """Whether the labels keep their promise."""
+        """Whether no label occurs twice."""
         if self._are_objects():
             return len(self._positions) == len(self)
         if isinstance(self._given, int) or self._order is None:

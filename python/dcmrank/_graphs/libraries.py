@@ -103,7 +103,7 @@ def from_scipy(matrix: Any, weighted: bool) -> Graph:
 
 
 def _described(graph: Graph, directed: bool, mark: object, attributes: Attributes) -> Graph:
-    """An exported graph may have been edited since it got its mark."""
+    """Adds direction and attributes. The mark "undirected" counts only if edges are symmetric."""
     directed = directed and not (mark is True and is_symmetric(graph))
     return Graph(csr_of(graph), labels_of(graph), directed, attributes)
 

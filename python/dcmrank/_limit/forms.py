@@ -62,7 +62,7 @@ class Form(ABC):
 
     @cached_property
     def native(self) -> _core.limit.Branching:
-        """The core's form."""
+        """The recursion as the kernels take it."""
         return self._make_native(Bias.none)
 
     @cached_property
@@ -88,7 +88,7 @@ class Form(ABC):
 
 
 class ModelForm(Form):
-    """That of a model, whose root may have laws of its own."""
+    """The recursion of a `Model`. Its root may have other laws than the remaining nodes."""
 
     def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
         parts = parts_of(model)
@@ -122,7 +122,7 @@ class ModelForm(Form):
         return size_c, size_c * self.personalization.mean_size, size_cn
 
     def _other_samplers(self, bias: Bias) -> list[_core.model.Sampler]:
-        """Of zeta, Q, N0 and Q0."""
+        """The samplers of zeta, Q, N0 and Q0."""
         zeta, q_law = self.damping.pieces, self.personalization.pieces
         laws = (
             zeta if bias is Bias.none else zeta.biased(1),
@@ -134,7 +134,7 @@ class ModelForm(Form):
 
 
 class IndependentForm(ModelForm):
-    """The paper's: N, Q and C = zeta / D are independent, and D is size-biased."""
+    """The paper's recursion: N, Q and C = zeta / D are independent, and D is size-biased."""
 
     def __init__(self, model: Model, root_in_degree: Law, root_personalization: Law) -> None:
         super().__init__(model, root_in_degree, root_personalization)
@@ -203,7 +203,7 @@ class IndependentForm(ModelForm):
 
 
 class JointForm(Form):
-    """That of the thorny tree: (N, C, Q) of a uniform outbound stub, and (N0, Q0) of a node."""
+    """The recursion of a sequence: (N, C, Q) of a random outbound stub, (N0, Q0) of a node."""
 
     moment_order = 2.0
 

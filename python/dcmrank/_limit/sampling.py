@@ -51,7 +51,7 @@ class Sampling:
 
     @staticmethod
     def converged(form: AnyForm, method: str, seed: int, **options: Any) -> "Sampling":
-        """Deep enough to stand for the limit, from a start that makes the mean exact."""
+        """A plan deep enough to stand for the limit, from a start that makes the mean exact."""
         if isinstance(form, UndirectedForm):
             start, rate = float(form.guess.mean()), form.rate
         else:
@@ -77,7 +77,7 @@ class Sampling:
         return self.stubs or (not self.always_weighted and self.form.suits_plain_pool)
 
     def draw(self, size: int, threads: int | None, executor: Any, report: Report | None) -> Floats:
-        """The same bits on any threads and any executor."""
+        """Draws from the limit, with the same bits on any threads and any executor."""
         require_memory(9 * size, f"a sample of {size:,} ranks", "draw fewer")
         if self.generations == 0:
             return np.full(size, self.start)

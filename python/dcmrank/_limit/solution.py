@@ -31,7 +31,7 @@ _FEW_DRAWS = 8
 
 
 def by_lattice(form: IndependentForm, seed: int | None, threads: int | None) -> Solution:
-    """With a seed, pools correct it where the law is narrower than the lattice can resolve."""
+    """The law from the lattice. With a seed, pools correct it where it is too narrow for that."""
     lattice, error = solve_lattice(form, resolve_threads(threads))
     if seed is None or error <= _ERROR_OF_POOLS:
         return lattice, error
@@ -72,6 +72,6 @@ def _by_independent_pools(
 
 
 def _largest_gap(first: Curve, second: Curve, points: Floats) -> float:
-    """On both sides of each point, which may be an atom."""
+    """The largest gap between two curves, taken on both sides of each point to catch atoms."""
     points = np.concatenate([points, just_below(points)])
     return float(np.abs(first.sf(points) - second.sf(points)).max())

@@ -81,7 +81,7 @@ class UndirectedForm:
 
     @cached_property
     def native(self) -> _core.limit.UndirectedStubs:
-        """The core's form."""
+        """The recursion as the kernels take it."""
         return _core.limit.UndirectedStubs(
             self.degrees, self.loops, self.personalization, self.classes, self.shares
         )
@@ -106,13 +106,13 @@ class UndirectedForm:
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        """Every node is the root equally often, so that the hubs add no noise."""
+        """Moments of R from a pool in which every node is the root equally often, to cut noise."""
         size = -(-_DRAWS_FOR_MOMENTS // len(self.degrees)) * len(self.degrees)
         ranks = self.settled_pool(_POOL_FOR_MOMENTS, size, 0, 1, None, nodes_in_turn=True)
         return float(ranks.mean()), float(ranks.var())
 
     def _balanced_ranks(self, strengths: Floats) -> Floats:
-        """Ranks in proportion to the strengths, of which as much leaks away as Q brings."""
+        """Ranks proportional to total edge weight, scaled so that what leaks equals the total Q."""
         linked = self.degrees > 0
         leak = np.sum(strengths * (1 - self._passed), where=linked)
         return np.asarray(strengths / (leak or 1) * self.personalization.sum(where=linked))

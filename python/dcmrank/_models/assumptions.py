@@ -317,7 +317,7 @@ def _of_sequence(sequence: DegreeSequence, kappa: float) -> Assumptions:
 
 
 def _events(found: Assumptions, limits: Assumptions, model: Model, n_nodes: int) -> dict[str, bool]:
-    """With gamma at half of what Proposition 7.2 allows."""
+    """Which events of Assumption 5.1 hold, with gamma at half of what Proposition 7.2 allows."""
     beta = parts_of(model).out_degree.tail_exponent or 2
     from_sums = (model.kappa0 - model.delta0) ** 2 / (1 - model.delta0)
     gamma = max(min(from_sums, 1 - (2 + limits.kappa) / beta), 0) / 2

@@ -35,7 +35,7 @@ class Bands:
         return np.add.reduceat(self.pieces.weighted(power), self.starts) / self.masses
 
     def sampler(self, power: float | None) -> _core.model.BandedSampler:
-        """The core's form, with the chance of each value multiplied by its power."""
+        """A sampler, with the chance of each value multiplied by its power."""
         pieces = self.pieces if power is None else self.pieces.biased(power)
         return _core.model.BandedSampler(
             law=pieces.sampler(),
@@ -82,7 +82,7 @@ class PairLaw:
     def sampler(
         self, in_power: float | None = None, out_power: float | None = None
     ) -> _core.model.PairSampler:
-        """The core's form, with the chance of each pair multiplied by these powers."""
+        """A sampler, with the chance of each pair multiplied by these powers."""
         masses = self.weighted(in_power, out_power)
         held = masses > 0
         return _core.model.PairSampler(

@@ -28,7 +28,7 @@ class Pieces:
     """If finite, the last piece stands for a Pareto tail with this exponent that starts there."""
 
     def sampler(self) -> _core.model.Sampler:
-        """The core's form of the table."""
+        """The table as the kernels take it."""
         return _core.model.Sampler(self.lows, self.highs, self.masses, self.discrete)
 
     def moment(self, power: float) -> float:

@@ -18,7 +18,7 @@ _TINY_GRAPH = 20
 
 
 def on_resolution(unresolved: int, n_classes: int, replicates: int) -> list[str]:
-    """Where counting cannot decide."""
+    """A notice if there are too few replicates to decide some nodes by counting."""
     if not unresolved:
         return []
     by_chance = 2 * n_classes / (replicates + 1)
@@ -31,7 +31,7 @@ def on_resolution(unresolved: int, n_classes: int, replicates: int) -> list[str]
 
 
 def on_erasing(problem: RankProblem, comparison: Comparison) -> list[str]:
-    """Where the replicates lose edges by erasing that the network never had to lose."""
+    """A notice if erasing costs the random graphs edges that the network keeps."""
     graph = problem.graph
     if comparison.graphs.kind.keeps_degrees or not graph.n_edges:
         return []
@@ -50,7 +50,7 @@ def on_erasing(problem: RankProblem, comparison: Comparison) -> list[str]:
 
 
 def on_frozen_edges(moved: float, graph: Graph, null: Null) -> list[str]:
-    """Where the random graphs are nearly the network itself."""
+    """A notice if the random graphs are nearly the network itself."""
     if moved >= _FEW_MOVED or not graph.n_edges:
         return []
     advice = (

@@ -17,6 +17,7 @@ from dcmrank._base.progress import Progress, Report, tracking
 from dcmrank._base.seeds import Seed, stream_key
 from dcmrank._base.types import ExecutorLike, LabelArray, NodeNumbers, Personalization
 from dcmrank._base.words import counted
+from dcmrank._generate.keeping.rule import missing_notices
 from dcmrank._generate.kinds import Kind, as_kind
 from dcmrank._generate.null import Null, as_null
 from dcmrank._generate.random_graphs import compare, direction_notices
@@ -308,13 +309,9 @@ def _memberships(
     codes, names = as_categories(node_values(problem.graph, groups, "groups"), "groups")
     if not names:
         raise InputError("groups has no value for any node; give at least one")
-    if not (missing := int(np.sum(codes < 0))):
+    if not (notices := missing_notices(codes, "group")):
         return codes, names, []
-    notice = (
-        f"no group is given for {counted(missing, 'node')} of {len(codes):,}; "
-        "nodes without one form a class of their own"
-    )
-    return np.where(codes < 0, len(names), codes), [*names, None], [notice]
+    return np.where(codes < 0, len(names), codes), [*names, None], notices
 
 
 def _shares(

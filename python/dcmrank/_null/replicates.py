@@ -33,7 +33,7 @@ class TailEvidence(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    """All that a worker needs."""
+    """The replicates of one null test: all that a worker needs to draw and count them."""
 
     resampling: Resampling
     classes: NodeClasses

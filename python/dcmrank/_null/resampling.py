@@ -26,7 +26,7 @@ class Resampling:
 
     @property
     def per_batch(self) -> int:
-        """Fixed by the input alone. Stored checkpoints depend on it."""
+        """Replicates in a batch, fixed by the input alone. Stored checkpoints depend on it."""
         return min(max(_WORK_PER_BATCH // self.graphs.work // 8 * 8, 16), 512)
 
     def identity(self, study: str, network: Graph, replicates: int, seed: int) -> dict[str, object]:

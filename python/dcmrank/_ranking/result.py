@@ -178,10 +178,11 @@ def carried_to(ranking: Ranking, labels: Labels) -> Floats:
     """The scores as a first guess on a graph that may have gained or lost nodes."""
     if ranking.scores.ndim > 1:
         raise InputError("a ranking of several vectors cannot stand for one; use vector(i)")
-    if labels is ranking._labels or np.array_equal(labels.array, ranking.labels):  # noqa: SLF001
+    ranked = ranking._labels  # noqa: SLF001
+    if labels is ranked or np.array_equal(labels.array, ranked.array):
         return np.ascontiguousarray(ranking.scores)
-    known = ranking.to_dict()
-    return np.array([known.get(label, 0.0) for label in labels.array.tolist()], dtype=float)
+    # A new node is found at -1, where the appended score is 0.
+    return np.append(ranking.scores, 0.0)[ranked.find(labels.array)]
 
 
 def highest(values: Floats, count: int) -> Integers:

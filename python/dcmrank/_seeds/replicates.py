@@ -26,7 +26,7 @@ _LEAST_P = 1e-300
 
 @dataclass(frozen=True)
 class Plan:
-    """All that a worker needs."""
+    """The random seed sets of one test: all that a worker needs to draw and score them."""
 
     graph: Graph
     """With the weights that belong to `coefficients`."""

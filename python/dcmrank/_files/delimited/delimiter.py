@@ -74,7 +74,7 @@ def _has_blank_separated_ends(line: str) -> bool:
 
 
 def _choose(marks: list[str], lines: list[str], text: Text, begin: int) -> str:
-    """Among several marks that most lines hold."""
+    """The delimiter, where several candidates occur in most lines."""
     cleared = [_COMMA_IN_FIELD.sub("", line) for line in lines]
     tests: tuple[Callable[[str], bool], ...] = (
         lambda mark: all(mark in line for line in lines),

@@ -9,7 +9,7 @@ from dcmrank._base.errors import InputError
 from dcmrank._files.assemble import Reading, assemble, number_labels
 from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
-from dcmrank._files.delimited.layout import Sample, take_sample
+from dcmrank._files.delimited.sample import Sample, take_sample
 from dcmrank._files.delimited.scan import ANY_WIDTH, NO_WIDTH, scan
 from dcmrank._files.formats.tabular import MIRRORED
 from dcmrank._files.formats.writing import label_texts

@@ -64,7 +64,7 @@ def check_columns(
 def check_text_labels(
     layout: Layout, columns: EdgeColumns, options: Options, labels: Labels, ends: tuple[Any, Any]
 ) -> None:
-    """A header among integers gives itself away, but not one among words."""
+    """Warns of text labels that may be a header read as an edge, or one id in two spellings."""
     if not len(labels) or not isinstance(labels.at(0), str):
         return
     name = layout.text.name

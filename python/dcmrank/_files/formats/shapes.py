@@ -117,7 +117,7 @@ def _is_matrix(content: Content, layout: Layout) -> bool:
 
 
 def _repeats_a_line_of_names(content: Content) -> bool:
-    """As a labelled matrix does that has a row of totals, a column of notes or a second header."""
+    """Whether row names repeat a line of column names, as in a matrix with totals or notes."""
     rows = [row.fields for row in content.rows]
     for position, header in enumerate(rows[:3]):
         names = {name for name in header[1:] if not is_entry(name)}

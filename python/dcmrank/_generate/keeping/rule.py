@@ -59,9 +59,15 @@ def intersect(codes: Integers, others: Integers) -> Integers:
 
 def set_apart_missing(codes: Integers, what: str, sorting: EdgeSorting) -> Integers:
     """Codes in which the nodes without a value, marked -1, form a class of their own."""
-    if missing := int(np.sum(codes < 0)):
-        sorting.notices.append(
-            f"no {what} is given for {counted(missing, 'node')} of {len(codes):,}; "
-            "nodes without one form a class of their own"
-        )
+    sorting.notices += missing_notices(codes, what)
     return codes + 1
+
+
+def missing_notices(codes: Integers, what: str) -> list[str]:
+    """A notice if some nodes have no value, which the code -1 marks."""
+    if not (missing := int(np.sum(codes < 0))):
+        return []
+    return [
+        f"no {what} is given for {counted(missing, 'node')} of {len(codes):,}; "
+        "nodes without one form a class of their own"
+    ]

@@ -188,7 +188,7 @@ def _factor_law(form: IndependentForm, step: float) -> tuple[LogGrid, Floats]:
 
 
 def _full_ladder(form: IndependentForm, count: Law, q_law: Law) -> list[Rung]:
-    """The mean lies in the middle of a rung, where a narrow law is resolved best."""
+    """All the grids, placed so that the mean is in the middle of one: best for a narrow law."""
     mean = q_law.mean - q_law.pieces.lows[0] + count.mean * form.mean_x or q_law.mean or 1.0
     return [
         Rung(2 * mean * LADDER_RATIO**k, _COARSE) for k in range(_LOWEST_RUNG, _HIGHEST_RUNG + 1)
@@ -208,7 +208,7 @@ def _refined(compound: Compound, above: Floats) -> list[Rung]:
 
 
 def _resized(ladder: list[Rung], size: int) -> list[Rung]:
-    """For a pass of this size. The rungs of the tail gain nothing from more than they have."""
+    """The grids for a pass of this size. Those of the tail are never made finer."""
     return [
         Rung(rung.end, rung.size * (size if rung.size == _FINE else min(size, _FINE)) // _FINE)
         for rung in ladder
