@@ -12,14 +12,15 @@ constexpr std::uint16_t kNoChunk = std::numeric_limits<std::uint16_t>::max();
 constexpr std::size_t kRowsPerLastWave = std::size_t{1} << 18;
 constexpr std::size_t kSampledNodes = 512;
 constexpr std::size_t kLeastSampledPairs = 3;
-constexpr EdgeIndex kLongestSampledRow = 64;
+// A hub is seldom in a nearly closed set, and hubs hold most of the edges.
+constexpr EdgeIndex kLongestRow = 32;
 
 bool has_few_edges_and_a_mutual_one(const Graph& graph, NodeId node) {
   const auto is_mutual = [&](NodeId other) {
-    return other != node && graph.in_degree(other) <= kLongestSampledRow &&
+    return other != node && graph.in_degree(other) <= kLongestRow &&
            std::ranges::count(graph.in_neighbours(other), node) > 0;
   };
-  return graph.out_degree[node] <= kFewOutEdges && graph.in_degree(node) <= kLongestSampledRow &&
+  return graph.out_degree[node] <= kFewOutEdges && graph.in_degree(node) <= kLongestRow &&
          std::ranges::any_of(graph.in_neighbours(node), is_mutual);
 }
 
@@ -42,6 +43,7 @@ Buffer<std::uint8_t> find_clashes(const Graph& graph, const Buffer<NodeId>& rows
     const std::size_t first = chunk - chunk % per_wave;
     std::vector<NodeId> sources;
     for (const NodeId node : rows_of(chunk)) {
+      if (graph.in_degree(node) > kLongestRow) continue;
       for (const NodeId source : graph.in_neighbours(node)) {
         const std::size_t other = chunk_of[source];
         if ((other - first < per_wave) & (other != chunk)) sources.push_back(source);

@@ -168,7 +168,7 @@ Buffer<double> by_components(const RankMatrix& matrix, std::span<const double> p
   const double operations = static_cast<double>(longest_row) + 1000 + 8 / (1 - matrix.norm);
   const double allowed = tol * (1 - matrix.norm) - 4 * kRoundoff * operations;
   if (allowed < tol * (1 - matrix.norm) / 2) return {};
-  const ComponentOrder order = order_components(matrix.graph, LargeComponent::kGiveUp, team);
+  const ComponentOrder order = order_components(matrix.graph, LargeComponent::kMergeRest, team);
   return substitute(matrix, order, personalization, allowed, team).scores;
 }
 

@@ -20,7 +20,7 @@ class Search {
  public:
   Search(const Graph& graph, LargeComponent if_large, Team& team)
       : graph_(graph),
-        gives_up_(if_large == LargeComponent::kGiveUp),
+        if_large_(if_large),
         team_(team),
         marks_(graph.n_nodes()),
         open_edges_at_(graph.n_nodes() + 1),
@@ -39,6 +39,7 @@ class Search {
       if (marks_[root] == kUnseen && graph_.out_degree[root] > 0) order_.complete = explore(root);
     }
     if (!order_.complete) {
+      if (if_large_ == LargeComponent::kGiveUp) return {{}, {}, false};
       const std::uint32_t begin = n_placed_;
       place_unplaced(false);
       order_.groups.push_back({begin, n_placed_});
@@ -118,7 +119,7 @@ class Search {
       for (; visit.next_source != end && marks[*visit.next_source] != kUnseen; ++visit.next_source)
         visit.lowest = std::min(visit.lowest, marks[*visit.next_source]);
       if (visit.next_source != end) {
-        if (gives_up_ && is_in_large_component(visit)) return false;
+        if (if_large_ != LargeComponent::kSearchOn && is_in_large_component(visit)) return false;
         path_.push_back(visit);
         visit = enter(*visit.next_source);
         continue;
@@ -131,7 +132,7 @@ class Search {
   }
 
   const Graph& graph_;
-  bool gives_up_;
+  LargeComponent if_large_;
   Team& team_;
   Buffer<std::uint32_t> marks_;      // for a node in an unfinished component, when it was entered
   Buffer<EdgeIndex> open_edges_at_;  // by mark

@@ -10,7 +10,7 @@ namespace dcmrank {
 namespace {
 
 // Below this the ranks fit in a last-level cache of usual size, and plain reads are faster.
-constexpr std::size_t kLeastNodes = 3'000'000;
+constexpr std::size_t kLeastNodes = 4'000'000;
 constexpr std::size_t kLeastEdgesPerTile = 64;
 constexpr std::size_t kSampledEdges = 1024;
 // Each wave reads all ranks once more. With fewer, more edges read old values and take memory.

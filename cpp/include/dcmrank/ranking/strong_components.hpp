@@ -23,14 +23,17 @@ struct ComponentOrder {
   // The components of more than one node. Within each, the edges that the search followed lead
   // forward, which suits Gauss-Seidel.
   std::vector<Group> groups;
-  // False if the search gave up. The last group is then all that it had not placed, except for the
-  // nodes without out-edges.
+  // False if the search stopped at a large component.
   bool complete = true;
 };
 
 // The search costs as much as several sweeps, and gains little where most of the graph is one
-// component. So it can be told to give up as soon as it finds itself in a large one.
-enum class LargeComponent : std::uint8_t { kSearchOn, kGiveUp };
+// component. So it can be told to stop as soon as it finds itself in a large one.
+enum class LargeComponent : std::uint8_t {
+  kSearchOn,
+  kMergeRest,  // all that is not placed becomes one group, followed by the nodes without out-edges
+  kGiveUp,     // the order is empty
+};
 
 ComponentOrder order_components(const Graph& graph, LargeComponent if_large, Team& team);
 
