@@ -1,5 +1,7 @@
 """PageRank in all its variants."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,8 @@ from dcmrank._base.checks import Floats, as_choice, as_count, as_switch
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
-from dcmrank._graphs.convert import as_graph
+from dcmrank._base.types import NodeNumbers, Personalization
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import pagerank_matrix
 from dcmrank._ranking.result import Ranking
@@ -25,38 +28,74 @@ _SIGNED_ADVICE = "pass signed=True (--signed) to divide by the sum of absolute w
 
 
 def pagerank(
-    graph: Any,
-    damping: Any = 0.85,
+    graph: GraphLike,
+    damping: NodeNumbers = 0.85,
     *,
-    personalization: Any = None,
-    dangling: Any = "teleport",
+    personalization: Personalization | None = None,
+    dangling: Personalization = "teleport",
     scale: str = "probability",
     signed: bool = False,
     tol: float = 1e-10,
     iterations: int | None = None,
-    start: Any = None,
+    start: NodeNumbers | Ranking | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Ranking:
-    """The PageRank of a `Graph`, or of anything that `as_graph` takes, with a proven error.
+    """The PageRank of each node, with a proven bound on its error.
 
-    A surfer at node i follows an edge with probability `damping` (a number, or one a node),
-    chosen by weight, and otherwise jumps to a node drawn from `personalization`.
+    A surfer follows an edge with probability `damping`, chosen by weight, and otherwise jumps to a
+    node drawn from `personalization`. Costs some tens of passes over the edges, and a copy of them.
 
-    - `personalization`: an array, a dict by label, or a list of labels; uniform by default. A 2-D
-      array or a list of dicts holds k vectors, and `scores` then has k rows.
-    - `dangling`: where rank goes from a node without outgoing weight: "teleport" (as
-      `personalization`), "uniform", a vector, or "leak" (nowhere, as in R = RM + Q).
-    - `scale`: "probability" sums to 1 unless rank leaks; "nodes" is n times that.
-    - `signed`: allow negative weights, and divide by the sum of absolute weights.
-    - `tol`: the bound on the L1 error relative to the L1 norm, the same at every n.
-    - `iterations`: return exactly this many power iterations from the uniform vector instead.
-    - `start`: a `Ranking`, array or dict to start from.
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
+    damping
+        The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
+        one for each node as an array or a dict by label.
+    personalization
+        Where the surfer restarts: an array, a dict by label, or a list of labels; uniform by
+        default. A 2-D array or a list of dicts holds k vectors, and `scores` then has k rows.
+    dangling
+        Where rank goes from a node without outgoing weight: "teleport" (as `personalization`),
+        "uniform", a vector, or "leak" (nowhere, as in R = RM + Q).
+    scale
+        "probability" sums to 1 unless rank leaks; "nodes" is n times that.
+    signed
+        Allow negative weights, and divide by the sum of absolute weights.
+    tol
+        The bound on the L1 error relative to the L1 norm, the same at every n.
+    iterations
+        Return exactly this many power iterations instead, from `start` or the uniform vector.
+    start
+        A `Ranking`, an array or a dict by label to start from.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
-    Raises `InputError` for a damping outside [0, 1), a negative weight without `signed`, an
-    unknown label, a zero personalization or a `tol` beyond double precision, and
-    `ConvergenceError` rather than return an unproven result. Costs some tens of passes over the
-    edges, and a copy of them.
+    Returns
+    -------
+    Ranking
+        The scores and their error bound.
+
+    Raises
+    ------
+    InputError
+        For a damping outside [0, 1), a negative weight without `signed`, an unknown label, a zero
+        personalization, or a `tol` beyond double precision.
+    ConvergenceError
+        If `tol` cannot be proven. No unproven result is returned.
+    LimitError
+        If the work does not fit in memory.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> ranking = dr.pagerank([("a", "b"), ("b", "c"), ("c", "a"), ("d", "a")])
+    >>> [(label, round(score, 4)) for label, score in ranking.top(2)]
+    [('a', 0.3326), ('b', 0.3202)]
     """
     graph, threads = as_graph(graph), resolve_threads(threads)
     labels = graph._labels

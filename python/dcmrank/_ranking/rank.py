@@ -1,5 +1,7 @@
 """The paper's general ranking: R = RM + Q."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,8 @@ from dcmrank._base.checks import Floats, as_count
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
-from dcmrank._graphs.convert import as_graph
+from dcmrank._base.types import NodeNumbers
+from dcmrank._graphs.convert import GraphLike, as_graph
 from dcmrank._ranking.matrix import Matrix, as_tolerance, contraction, least_tolerance, solve
 from dcmrank._ranking.result import Ranking
 from dcmrank._ranking.vectors import as_node_values
@@ -19,27 +22,61 @@ _WILD_START = 2.0**80
 
 
 def rank(
-    graph: Any,
-    coefficients: Any,
-    personalization: Any,
+    graph: GraphLike,
+    coefficients: NodeNumbers,
+    personalization: NodeNumbers | Ranking,
     *,
-    start: Any = 1.0,
+    start: NodeNumbers | Ranking = 1.0,
     tol: float = 1e-10,
     iterations: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> Ranking:
-    """Solve R = RM + Q, where M[i, j] is C[i] times the number (or weight) of edges from i to j.
+    """Solve the general rank equation R = RM + Q.
 
-    `coefficients` (C), `personalization` (Q) and `start` (r0) are each a number, an array in the
-    order of the labels, or a dict by label, and may be negative. A 2-D array holds several Q.
+    Entry (i, j) of M is the coefficient C of node i times the number (or weight) of the edges from
+    i to j. Costs some tens of passes over the edges, and a copy of them.
 
-    The result is within `tol` of R in L1, relative to its own norm. With `iterations=k` it is
-    instead the k-th power iterate from `start`. In a solve, a `start` that is not a single number
-    is a first guess.
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` takes, such as a NetworkX or igraph graph or a list
+        of (source, target) pairs. Its weights are used.
+    coefficients
+        C: a number, an array in the order of the labels, or a dict by label. It may be negative.
+    personalization
+        Q, given in the same ways. A 2-D array holds several.
+    start
+        The r0 of the iterations, given in the same ways. In a solve, one that is not a single
+        number is a first guess.
+    tol
+        The bound on the L1 error, relative to the L1 norm of the result.
+    iterations
+        Return the power iterate of this number from `start` instead.
+    threads
+        By default, all the cores that this process may use. The result does not depend on it.
+    progress
+        True for a bar on standard error, or a function that is called with the share done.
 
-    Raises `InputError` unless max |C| D < 1 and all values are finite, and `ConvergenceError` if
-    `tol` cannot be proven. Costs some tens of passes over the edges, and a copy of them.
+    Returns
+    -------
+    Ranking
+        The scores and their error bound.
+
+    Raises
+    ------
+    InputError
+        Unless max |C| D < 1 and all values are finite.
+    ConvergenceError
+        If `tol` cannot be proven.
+    LimitError
+        If the work does not fit in memory.
+
+    Examples
+    --------
+    >>> import dcmrank as dr
+    >>> dr.rank([("a", "b"), ("b", "c")], 0.5, 1).scores.round(6).tolist()
+    [1.0, 1.5, 1.75]
     """
     graph, threads = as_graph(graph), resolve_threads(threads)
     labels = graph._labels
