@@ -20,6 +20,8 @@ constexpr std::size_t kLeastVectorsForBlock = 4;
 constexpr std::size_t kLargestSmallSize = 500'000;
 // Up to this one the graph stays in cache, where a search for components is cheap.
 constexpr std::size_t kLargestCachedSize = 4'000'000;
+// Along chains of more nodes, each step of that search waits for memory.
+constexpr std::size_t kMostSearchedNodes = 500'000;
 // Below this norm sweeps are so few that ordering a mesh does not pay.
 constexpr double kLeastNormForMesh = 0.9;
 constexpr double kLeastHighNorm = 0.98;
@@ -188,7 +190,9 @@ Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
     if (auto order = order_as_mesh(matrix, team))
       return solve_by_refinement(problem, std::move(*order), team);
   }
-  if (problem.start.empty() && may_use(Strategy::kComponents, size <= kLargestCachedSize)) {
+  if (problem.start.empty() &&
+      may_use(Strategy::kComponents,
+              size <= kLargestCachedSize && problem.n_nodes() <= kMostSearchedNodes)) {
     const bool whole = may_use(Strategy::kComponents, few_vectors && suits_one_thread(matrix));
     const ComponentOrder order = order_components(
         matrix.graph, whole ? LargeComponent::kSearchOn : LargeComponent::kGiveUp, team);
