@@ -17,54 +17,82 @@ constexpr std::size_t kAttemptsOnTinyGraph = 2000;
 constexpr std::size_t kStubsToTry = 300'000'000;
 constexpr std::size_t kLeastAttempts = 100;
 
-std::span<Stub> moving_stubs(const EdgeClass& one, std::span<Stub> stubs) {
-  return stubs.first(one.end).subspan(one.first_moving());
-}
+// Writes the edges of one class into a copy of the classes' graph.
+class ClassWriter {
+ public:
+  ClassWriter(const EdgeClasses& classes, Random& random, Team& team)
+      : classes_(classes), graph_(classes.graph), random_(random), team_(team) {}
 
-// Hands the weights of a class's links to its new links in a random order, the same in both
-// directions.
-void deal_link_weights(const EdgeClasses& classes, const EdgeClass& one,
-                       std::span<const Stub> stubs, Graph& graph, Random& random, Team& team) {
-  Buffer<double> weights(one.links());
-  for (Slot i = 0; i < one.links(); ++i) {
-    weights[i] = classes.stub_weight[classes.stubs[one.begin + i].slot];
-  }
-  shuffle(std::span(weights), random, team);
-  for (Slot i = 0; i < one.links(); ++i) {
-    graph.weights[stubs[one.begin + i].slot] = weights[i];
-    graph.weights[stubs[one.begin + one.links() + i].slot] = weights[i];
-  }
-}
-
-// The graph in which the stubs are paired in this order.
-Graph graph_from_stubs(const EdgeClasses& classes, std::span<const Stub> stubs, Random& random,
-                       Team& team) {
-  Graph graph = classes.graph;
-  const bool stubs_carry_weights = graph.weighted() && !classes.deals_weights;
-  const auto fill = [&](Slot slot, const Stub& from) {
-    graph.sources[slot] = from.node;
-    if (stubs_carry_weights) graph.weights[slot] = classes.stub_weight[from.slot];
-  };
-  for (const EdgeClass& one : classes.classes) {
-    const Slot links = one.links();
-    for (Slot i = one.begin; i < one.begin + links; ++i) {
-      if (i % kPerCheck == 0) team.check();
-      if (one.pairing == Pairing::kDirected) {
-        fill(classes.stubs[i].slot, stubs[i]);
-      } else {
-        fill(stubs[i].slot, stubs[i + links]);
-        fill(stubs[i + links].slot, stubs[i]);
-      }
+  void pair_at_random(const EdgeClass& one) {
+    const Stub* given = classes_.stubs.data() + one.begin;
+    if (one.pairing != Pairing::kDirected || graph_.weighted()) {
+      stubs_.assign(given, given + one.size());
+      shuffle(std::span(stubs_).subspan(one.first_moving() - one.begin), random_, team_);
+      pair_in_order(one, stubs_.data());
+      return;
     }
-    if (classes.deals_weights) deal_link_weights(classes, one, stubs, graph, random, team);
+    // Such a stub carries nothing but its node, which is half as much to shuffle.
+    nodes_.resize(one.size());
+    for (std::size_t i = 0; i < nodes_.size(); ++i) nodes_[i] = given[i].node;
+    shuffle(std::span(nodes_), random_, team_);
+    for (std::size_t i = 0; i < nodes_.size(); ++i) graph_.sources[given[i].slot] = nodes_[i];
   }
-  return graph;
-}
+
+  // `stubs` are those of this class.
+  void pair_in_order(const EdgeClass& one, const Stub* stubs) {
+    const std::size_t links = one.links();
+    if (one.pairing == Pairing::kDirected) {
+      send(stubs, classes_.stubs.data() + one.begin, links);
+      return;
+    }
+    send(stubs, stubs + links, links);
+    send(stubs + links, stubs, links);
+    if (classes_.deals_weights) deal_weights(one, stubs);
+  }
+
+  Graph finish() && { return std::move(graph_); }
+
+ private:
+  // Each of `from` sends an edge to the slot of the matching one of `to`.
+  void send(const Stub* from, const Stub* to, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) graph_.sources[to[i].slot] = from[i].node;
+    if (!graph_.weighted() || classes_.deals_weights) return;
+    for (std::size_t i = 0; i < count; ++i) {
+      graph_.weights[to[i].slot] = classes_.stub_weight[from[i].slot];
+    }
+  }
+
+  // Hands the weights of the class's links to its new links in a random order, the same in both
+  // directions.
+  void deal_weights(const EdgeClass& one, const Stub* stubs) {
+    weights_.resize(one.links());
+    for (std::size_t i = 0; i < weights_.size(); ++i) {
+      weights_[i] = classes_.stub_weight[classes_.stubs[one.begin + i].slot];
+    }
+    shuffle(std::span(weights_), random_, team_);
+    for (std::size_t i = 0; i < weights_.size(); ++i) {
+      graph_.weights[stubs[i].slot] = weights_[i];
+      graph_.weights[stubs[weights_.size() + i].slot] = weights_[i];
+    }
+  }
+
+  const EdgeClasses& classes_;
+  Graph graph_;
+  Random& random_;
+  Team& team_;
+  Buffer<Stub> stubs_;
+  Buffer<NodeId> nodes_;
+  Buffer<double> weights_;
+};
 
 Graph shuffled(const EdgeClasses& classes, Random& random, Team& team) {
-  Buffer<Stub> stubs = classes.stubs;
-  for (const EdgeClass& one : classes.classes) shuffle(moving_stubs(one, stubs), random, team);
-  return graph_from_stubs(classes, stubs, random, team);
+  ClassWriter writer(classes, random, team);
+  for (const EdgeClass& one : classes.classes) {
+    if (one.links() == 1) break;  // it cannot change, nor can the smaller classes after it
+    if (one.begin / kPerCheck != one.end / kPerCheck) team.check();
+    writer.pair_at_random(one);
+  }
+  return std::move(writer).finish();
 }
 
 bool has_no_new_loops_or_parallels(EdgeIndex kept_loops, const Graph& graph) {
@@ -190,7 +218,9 @@ Graph switch_in_classes(const EdgeClasses& classes, std::size_t rounds, StreamKe
     team.check();
     chain.run_round(round, random, team);
   }
-  return graph_from_stubs(classes, chain.stubs(), random, team);
+  ClassWriter writer(classes, random, team);
+  for (const EdgeClass& one : classes.classes) writer.pair_in_order(one, &chain.stubs()[one.begin]);
+  return std::move(writer).finish();
 }
 
 }  // namespace dcmrank

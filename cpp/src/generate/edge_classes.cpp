@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -80,9 +82,12 @@ EdgeClasses::EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team
     }
     classes[class_of[slot]].end += back == kNoSlot ? 1 : 2;
   });
+  Buffer<Slot> by_size(classes.size());
+  std::iota(by_size.begin(), by_size.end(), 0);
+  std::ranges::stable_sort(by_size, std::greater(), [&](Slot c) { return classes[c].links(); });
   Buffer<Slot> next(classes.size());
   Slot total = 0;
-  for (std::size_t c = 0; c < classes.size(); ++c) {
+  for (const Slot c : by_size) {
     next[c] = classes[c].begin = total;
     classes[c].end = total += classes[c].end;
   }
@@ -98,6 +103,7 @@ EdgeClasses::EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team
     // Each of the two stubs is filed under the slot of the opposite edge, and so is its weight.
     if (graph.weighted()) std::swap(stub_weight[slot], stub_weight[back]);
   });
+  std::ranges::sort(classes, {}, &EdgeClass::begin);
 }
 
 Buffer<std::int64_t> EdgeClasses::supplies() const {

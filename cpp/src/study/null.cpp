@@ -1,6 +1,7 @@
 #include "dcmrank/study/null.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <numeric>
 #include <vector>
@@ -13,13 +14,22 @@ namespace {
 
 constexpr std::size_t kPlacesPerCheck = std::size_t{1} << 16;
 
-// How many of the rising values are at most `limit`, without a branch to mispredict.
-std::size_t count_up_to(std::span<const double> values, double limit) {
-  const double* base = values.data();
+// In a large class each step of a search misses the cache, so several searches go in step.
+constexpr std::size_t kSearchesAtOnce = 8;
+
+// How many of the rising values are at most each limit, without a branch to mispredict.
+template <std::size_t Count>
+std::array<std::size_t, Count> count_up_to(std::span<const double> values,
+                                           const std::array<double, Count>& limits) {
+  std::array<std::size_t, Count> counts{};
   for (std::size_t size = values.size(); size > 1; size -= size / 2) {
-    base += static_cast<std::size_t>(base[size / 2 - 1] <= limit) * (size / 2);
+    for (std::size_t i = 0; i < Count; ++i) {
+      counts[i] +=
+          static_cast<std::size_t>(values[counts[i] + size / 2 - 1] <= limits[i]) * (size / 2);
+    }
   }
-  return static_cast<std::size_t>(base - values.data()) + (*base <= limit ? 1 : 0);
+  for (std::size_t i = 0; i < Count; ++i) counts[i] += values[counts[i]] <= limits[i] ? 1 : 0;
+  return counts;
 }
 
 class Recorder {
@@ -49,11 +59,8 @@ class Recorder {
       const bool all_tied = lower.back() <= upper.front();
       double sum = 0;
       double rank = 0;
-      for (std::size_t place = first; place < first + taken; ++place) {
-        if (place % kPlacesPerCheck == 0) team.check();
-        sum += rank = rank_of(classes_.nodes[place]);
-        const std::size_t reached =
-            all_tied && rank >= lower.back() ? size : count_up_to(lower, rank);
+      const auto enter = [&](double null_rank, std::size_t reached) {
+        sum += rank = null_rank;
         std::size_t exceeded = reached;
         if (reached > 0 && upper[reached - 1] >= rank) {
           exceeded =
@@ -61,6 +68,20 @@ class Recorder {
         }
         if (reached > 0) ++reaching[first + reached - 1];
         if (exceeded < size) ++not_exceeding[first + exceeded];
+      };
+      std::size_t place = first;
+      for (; !all_tied && place + kSearchesAtOnce <= first + taken; place += kSearchesAtOnce) {
+        if (place % kPlacesPerCheck < kSearchesAtOnce) team.check();
+        std::array<double, kSearchesAtOnce> ranks;
+        for (std::size_t i = 0; i < ranks.size(); ++i)
+          ranks[i] = rank_of(classes_.nodes[place + i]);
+        const auto reached = count_up_to(lower, ranks);
+        for (std::size_t i = 0; i < ranks.size(); ++i) enter(ranks[i], reached[i]);
+      }
+      for (; place < first + taken; ++place) {
+        if (place % kPlacesPerCheck == 0) team.check();
+        const double one = rank_of(classes_.nodes[place]);
+        enter(one, one >= lower.back() ? size : count_up_to<1>(lower, {one})[0]);
       }
       tally_.means[replicate * classes_.size() + c] = sum / static_cast<double>(taken);
       tally_.examples[replicate * classes_.size() + c] = rank;

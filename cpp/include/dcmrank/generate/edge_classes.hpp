@@ -81,9 +81,9 @@ struct EdgeClasses {
   }
 
   const Graph& graph;
-  std::vector<EdgeClass> classes;
-  Buffer<Stub> stubs;          // class after class, paired as in the graph
-  Buffer<double> stub_weight;  // by Stub::slot; empty without weights
+  std::vector<EdgeClass> classes;  // those with the most links first
+  Buffer<Stub> stubs;              // class after class, paired as in the graph
+  Buffer<double> stub_weight;      // by Stub::slot; empty without weights
   bool mutual;
   // Whether links draw their weights from those of their class. Weights cannot stay with stubs in
   // an undirected graph, where the two stubs of a link must agree.
