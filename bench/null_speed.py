@@ -8,7 +8,6 @@ PYTHON is an interpreter that has graph-tool, which conda-forge builds.
 """
 
 import argparse
-import statistics
 import subprocess
 import tempfile
 import time
@@ -37,13 +36,13 @@ print((time.process_time() - started) / 10)
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
-    """The median processor time."""
+    """The least processor time, which other work on the machine disturbs the least."""
     times = []
     for _ in range(repeats):
         started = time.process_time()
         work()
         times.append(time.process_time() - started)
-    return statistics.median(times)
+    return min(times)
 
 
 def costs(graph: dr.Graph, null: dr.Null, count: int) -> tuple[float, float]:
