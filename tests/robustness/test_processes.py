@@ -29,6 +29,9 @@ ENDLESS = {
     "null chain": lambda: dr.null_test(
         dr.configuration_graph(GRAPH, "erased"), kind="simple", rounds=10**9
     ),
+    "small chain of classes": lambda: dr.configuration_graph(
+        [(node, (node + 1) % 99) for node in range(99)], "simple", rounds=10**12, null=dr.Null(True)
+    ),
     "null tree": lambda: dr.null_test(GRAPH, 10**9, kind="tree"),
     "experiment": lambda: dr.run_experiment(dr.Model(1, 1), 10**5, 10**5, iterations=10_000),
     "coupling": lambda: dr.coupling_study(model_a(), 10**7, 10**6),

@@ -62,6 +62,8 @@ EdgeClasses::EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team
       mutual(sorting.mutual),
       deals_weights(sorting.symmetric && original.weighted()) {
   if (graph.n_edges() >= kNoSlot) refuse("this null takes %.0f edges at most", kNoSlot - 1);
+  require(!sorting.symmetric || (sorting.mutual && sorting.fixed_loops),
+          "an undirected graph keeps its loops and mutual links");
   const Buffer<std::uint32_t> types = edge_types(graph, sorting, team);
   const Buffer<Slot> opposite =
       sorting.mutual ? opposite_edges(graph, team) : Buffer<Slot>(graph.n_edges(), kNoSlot);

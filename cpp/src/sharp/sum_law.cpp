@@ -153,7 +153,7 @@ FlowPool::FlowPool(std::span<const std::int64_t> histogram) : atoms_(flow_law(hi
       const double decay = rate * (atom.value - least());
       lost += atom.mass * (decay > kLargestDecay ? -1 : std::expm1(-decay));
     }
-    cumulants_[index] = std::log1p(std::max(lost, atoms_.front().mass - 1));
+    log_laplace_[index] = std::log1p(std::max(lost, atoms_.front().mass - 1));
   }
 }
 
@@ -177,18 +177,18 @@ const FlowPool::Transform& FlowPool::transform(Side side, int level) const {
 }
 
 SumLaw::SumLaw(std::vector<Draws> terms) : terms_(std::move(terms)) {
-  std::array<double, FlowPool::kLevels> cumulants{};
+  std::array<double, FlowPool::kLevels> log_laplace{};
   for (const auto& [pool, count] : terms_) {
     least_ += static_cast<double>(count) * pool->least();
     for (int i = 0; i < FlowPool::kLevels; ++i) {
-      cumulants[i] += static_cast<double>(count) * pool->cumulants()[i];
+      log_laplace[i] += static_cast<double>(count) * pool->log_laplace()[i];
     }
   }
   // A long sum is almost never near its least value, so windows that began there would waste their
   // cells. They begin where Chernoff's bound on the lower tail stops being negligible.
   double scale = std::ldexp(1.0, FlowPool::kLowestLevel);
-  for (const double cumulant : cumulants) {
-    if (const double bound = (kLogNegligible - cumulant) * scale; bound > start_) {
+  for (const double log_mean : log_laplace) {
+    if (const double bound = (kLogNegligible - log_mean) * scale; bound > start_) {
       start_ = bound;
       decay_length_ = scale;
     }

@@ -1,6 +1,6 @@
 // A null model as a partition of the edges into classes. Stubs (half-edges) are paired anew only
 // within their class, so every node keeps its in-degree and out-degree in every class: a
-// configuration model for each class. An edge that is in no class stays in place.
+// configuration model for each class. Loops that stay in place are in no class.
 //
 // A link is what moves as one piece: a directed edge, or two opposite edges if mutual links are
 // kept. A slot is a position in Graph::sources (structure.hpp). This file sorts the edges, and
@@ -17,26 +17,26 @@ namespace dcmrank {
 
 // The rule that sorts edges. Two edges share a class if they agree in three codes: that of the
 // source, that of the target (both by node) and that of the edge (by slot). Codes count from 0, and
-// an empty list tells nothing apart.
+// an empty list is ignored.
 struct EdgeSorting {
   std::span<const std::int64_t> source_codes;
   std::span<const std::int64_t> target_codes;
   std::span<const std::int64_t> edge_codes;
   bool fixed_loops = false;  // loops stay in place
-  bool mutual = false;       // opposite edges form one link, whose class is that of both edges
-  bool symmetric = false;    // the graph is undirected, so a link has one weight for both edges
+  bool mutual = false;     // opposite edges form one link; links are alike if both their edges are
+  bool symmetric = false;  // undirected, with one weight a link; needs both flags above
 };
 
 // How the order of a class's stubs gives its edges. Shuffling the stubs thus draws a new graph.
 enum class Pairing : std::uint8_t {
-  kDirected,    // the stub at position i fills the slot of the stub that was there at first
+  kDirected,    // targets stay and sources are shuffled: position i keeps its slot
   kUndirected,  // stub i of the first half is linked to stub i of the second; all are shuffled
-  kTwoSided,    // the same, but only the second half is shuffled, as between two groups
+  kTwoSided,    // bipartite, as between two groups: only the second half is shuffled
 };
 
-// An outbound stub of `node`. In a directed class, `slot` is that of its edge in the original
-// graph. In a class of mutual links it is that of the opposite edge, which is the inbound stub of
-// `node` that belongs to the same link.
+// An outbound stub of `node`. Let u -> v be its edge in the original graph. In a directed class,
+// `slot` is that of u -> v. In a class of mutual links it is that of v -> u, which u takes along to
+// its new partner.
 struct Stub {
   NodeId node;
   Slot slot;
@@ -60,7 +60,8 @@ struct EdgeClass {
 struct EdgeClasses {
   EdgeClasses(const Graph& original, const EdgeSorting& sorting, Team& team);
 
-  // For each node, a hash of its stubs. Nodes with equal hashes, C and Q are exchangeable.
+  // For each node, a hash of the classes of its stubs and of the shares of its rank that they
+  // carry. Nodes with equal hashes, damping and personalization are exchangeable.
   [[nodiscard]] Buffer<std::uint64_t> node_signatures(std::span<const double> coefficients) const;
 
   // For each edge, the chance that a pairing makes its outbound stub a loop.
@@ -85,8 +86,8 @@ struct EdgeClasses {
   Buffer<Stub> stubs;              // class after class, paired as in the graph
   Buffer<double> stub_weight;      // by Stub::slot; empty without weights
   bool mutual;
-  // Whether links draw their weights from those of their class. Weights cannot stay with stubs in
-  // an undirected graph, where the two stubs of a link must agree.
+  // Whether the weights of a class are shuffled among its new links. Weights cannot stay with stubs
+  // in an undirected graph, where the two stubs of a link must agree.
   bool deals_weights;
 };
 

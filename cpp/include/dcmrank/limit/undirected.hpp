@@ -4,14 +4,14 @@
 // Every edge carries rank both ways, so what a branch sends to its parent depends on what the
 // parent sends to it. The dependence is linear: if the branch receives y, it sends flow + echo * y.
 // The pair (flow, echo) is its message. Let a node keep the share `loop` of its rank and send the
-// share p[s] along each stub s. With sums over the branches at its other stubs k, its message along
-// s is
+// share p[s] along each stub s; both shares include the damping. With sums over the branches at its
+// other stubs k, its message along s is
 //
 //     echo = p[s] / (1 - loop - sum p[k] echo[k])        flow = echo (Q + sum flow[k]),
 //
 // and the root's rank is (Q + sum flow[k]) / (1 - loop - sum p[k] echo[k]) over all of its stubs.
-// Stubs are sorted into classes by weight, and the branch at a stub starts from a uniformly chosen
-// stub of the same class.
+// Stubs are sorted into classes, numbered from 0, of equal or nearly equal weight, and the branch
+// at a stub starts from a uniformly chosen stub of the same class.
 #pragma once
 
 #include <cstddef>
@@ -55,7 +55,8 @@ struct UndirectedStubs {
   [[nodiscard]] std::size_t class_of(std::size_t stub) const {
     return static_cast<std::size_t>(nodes.classes[stub]);
   }
-  // What a node sends along a stub, given the sum over its other branches. A root has the share 1.
+  // What a node sends along a stub, given the sum over its other branches. With the share 1, the
+  // flow is the node's rank, which is how a root is computed.
   [[nodiscard]] Message pass_on(std::size_t node, double share, const Message& sum) const {
     const double echo = share / (1 - nodes.loops[node] - sum.echo);
     return {echo * (nodes.personalization[node] + sum.flow), echo};
@@ -71,14 +72,16 @@ struct UndirectedPoolPlan {
   std::size_t generations = 10;  // at least 1; counted as for a tree
   // Stop once a generation changes the flows by at most this share of what the first one changed.
   double tolerance = 0;
-  std::size_t pool_size = std::size_t{1} << 18;  // at least
-  bool nodes_in_turn = false;                    // take the nodes as roots in order, not at random
+  std::size_t pool_size = std::size_t{1}
+                          << 18;  // rounded up to whole copies of all nodes
+  bool nodes_in_turn = false;     // take the nodes as roots in order, not at random
 };
 
 // Population dynamics, as in pool.hpp. The pool holds a message for each stub of several copies of
-// all nodes, so even the rarest node is in it, and a node finds all of its messages from one sum.
-// Each message is read by exactly one stub, which keeps the total rank from wandering. `start` is
-// the rank of each node as a leaf.
+// all nodes, so even the rarest node is in it, and a node finds all of its messages from one sum,
+// by taking each stub's own term out of it. Each message is read by exactly one stub, which keeps
+// the total rank from drifting by chance. `start` is the guess at each node's rank from which the
+// first generation is computed.
 Buffer<double> sample_undirected_pool(const UndirectedStubs& stubs, std::span<const double> start,
                                       const UndirectedPoolPlan& plan, std::size_t size,
                                       StreamKey key, Team& team);

@@ -5,11 +5,12 @@
 // The Fourier transform of a sum is the product of its terms' transforms, and an inverse FFT gives
 // the density on a window of 1,024 cells. Mass beyond the window would wrap around, so the density
 // is multiplied by a falling exponential first and divided by it afterward. The code calls that
-// damping; it has nothing to do with PageRank's.
+// damping; it has nothing to do with PageRank's. The low tail needs much more of it than the high
+// one, so each side has its own transforms.
 //
 // One window cannot resolve both the bulk and a heavy tail. So there is a window of width 2^level
-// for each level, all starting where the law does, and a value is read from the narrowest that
-// holds it.
+// for each level, all starting a few cells below the first value that S is at all likely to take,
+// and a value is read from the narrowest that holds it.
 #pragma once
 
 #include <array>
@@ -50,7 +51,7 @@ class FlowPool {
 
   [[nodiscard]] double least() const { return atoms_.front().value; }
   // log E exp(-(X - least()) / 2^level), for each level from the lowest.
-  [[nodiscard]] const std::array<double, kLevels>& cumulants() const { return cumulants_; }
+  [[nodiscard]] const std::array<double, kLevels>& log_laplace() const { return log_laplace_; }
   [[nodiscard]] const Transform& transform(Side side, int level) const;
 
  private:
@@ -60,11 +61,11 @@ class FlowPool {
   };
 
   std::vector<FlowAtom> atoms_;
-  std::array<double, kLevels> cumulants_{};
+  std::array<double, kLevels> log_laplace_{};
   mutable std::array<std::array<Cached, kLevels>, 2> cache_;
 };
 
-// So many independent terms from one pool.
+// `count` independent terms from one pool.
 struct Draws {
   const FlowPool* pool;
   std::int64_t count;
@@ -72,7 +73,8 @@ struct Draws {
   bool operator==(const Draws&) const = default;
 };
 
-// The law of one sum. It caches its windows, so each thread needs its own.
+// The law of one sum, whose pools must outlive it. It caches its windows, so each thread needs its
+// own.
 class SumLaw {
  public:
   explicit SumLaw(std::vector<Draws> terms);
@@ -80,7 +82,8 @@ class SumLaw {
   [[nodiscard]] const std::vector<Draws>& terms() const { return terms_; }
   // P(S >= x) on the high side, and P(S <= x) on the low side.
   double tail(Side side, double x);
-  // The law of the sum with so many terms fewer, taken from the pools that give the most.
+  // The law of a sum with `draws` terms fewer, as when loops take up inbound stubs. They come off
+  // the pools with the most draws. This law keeps the result, and is itself unchanged.
   SumLaw& without(std::int64_t draws);
 
  private:
@@ -92,9 +95,10 @@ class SumLaw {
   [[nodiscard]] Window make_window(Side side, int level) const;
 
   std::vector<Draws> terms_;
-  double least_ = 0;         // the least possible S
-  double start_ = 0;         // S - least_ is below this with a negligible chance
-  double decay_length_ = 0;  // over which that chance falls by a factor e below the start
+  double least_ = 0;  // the least possible S
+  double start_ = 0;  // S - least_ is below this with a negligible chance
+  double decay_length_ =
+      0;  // the scale of the tail below it, which bounds a window's width from below
   std::array<std::map<int, Window>, 2> windows_;
   std::unique_ptr<SumLaw> shorter_;  // the sum with one term fewer, once it is needed
 };
