@@ -2,6 +2,8 @@
 
 from importlib import import_module as _import_module
 
+from dcmrank._base.version import __version__ as __version__
+
 # Names load on first use, so that the command line and NetworkX's backend scan start at once.
 _HOMES = {
     "_base.errors": (
@@ -49,7 +51,6 @@ _HOMES = {
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
-__version__ = "0.1.0"
 __all__ = sorted(_HOME_OF)
 
 

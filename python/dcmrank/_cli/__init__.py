@@ -7,8 +7,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from dcmrank import __version__
 from dcmrank._base.errors import DcmrankError, DcmrankWarning
+from dcmrank._base.version import __version__
 from dcmrank._cli import analyze, experiment, explain, generate, limit, propagate, rank
 from dcmrank._cli.groups import expand_groups
 from dcmrank._cli.terminal import notice

@@ -2,13 +2,13 @@
 
 import json
 import math
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
 from dcmrank._base.errors import InputError
 from dcmrank._base.output import PathLike, as_path, replacing, replacing_all
+from dcmrank._base.version import __version__
 
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json")
 # A spreadsheet runs a cell that starts like this, unless it is a plain number.
@@ -19,9 +19,7 @@ _ROWS_PER_STEP = 1 << 16
 
 def summary_header(seed: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The start of every summary: what it takes to repeat the run."""
-    # Not imported: the package's stub imports this module, which would close a circle.
-    version = sys.modules["dcmrank"].__version__
-    return {"version": version, "seed": seed, "parameters": dict(parameters)}
+    return {"version": __version__, "seed": seed, "parameters": dict(parameters)}
 
 
 def table_format(path: PathLike) -> str:

@@ -15,6 +15,7 @@ from dcmrank._base.presenting import presenter
 from dcmrank._base.types import LabelArray
 from dcmrank._generate.null import Null
 from dcmrank._graphs.labels import Labels
+from dcmrank._null.chance import explained_share
 from dcmrank._ranking.result import highest
 
 if TYPE_CHECKING:
@@ -225,6 +226,11 @@ class NullTest:
             f"at q <= {LEVEL}, {np.sum(self.q_high <= LEVEL):,} over-ranked and "
             f"{np.sum(self.q_low <= LEVEL):,} under-ranked{limit}; seed={self.seed}>"
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "explained" not in state:
+            state["explained"] = explained_share(state["observed"], state["expected"])
+        vars(self).update(state)
 
     def _method(self, side: int) -> NDArray[np.str_]:
         codes = np.zeros(len(self.observed), int) if self._methods is None else self._methods[side]

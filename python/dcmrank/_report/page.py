@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dcmrank import __version__
 from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.checks import Integers
 from dcmrank._base.shortening import distinct_short_labels
+from dcmrank._base.version import __version__
 from dcmrank._base.words import printable
 from dcmrank._figures.analysis import both_distributions
 from dcmrank._graphs.values import missing, plain_values

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dcmrank import __version__
 from dcmrank._base.checks import as_choice
 from dcmrank._base.output import PathLike, to_json
+from dcmrank._base.version import __version__
 from dcmrank._files.results import write_folder
 from dcmrank._plots.pictures import FORMATS, notebook_html, render
 from dcmrank._seeds.result import SeedTest

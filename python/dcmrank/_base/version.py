@@ -1,0 +1,3 @@
+"""The one place where the version stands. The build reads it from here."""
+
+__version__ = "0.1.0"
