@@ -10,7 +10,7 @@ from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
 from dcmrank._base.words import shown
-from dcmrank._graphs.graph import Graph, graph_from_indices
+from dcmrank._graphs.graph import Graph, csr_of, graph_from_indices, labels_of
 
 ROUNDOFF = 2.0**-53
 _NO_START = np.zeros(0)
@@ -105,12 +105,12 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
     graph, strengths = with_safe_weights(graph, threads)
     coefficients = _core.ranking.pagerank_coefficients(strengths, damping, threads)
     norm = damping.item() if damping.size == 1 else float(damping.max(initial=0))
-    return Matrix(graph._csr, coefficients, norm, nonnegative, strengths)
+    return Matrix(csr_of(graph), coefficients, norm, nonnegative, strengths)
 
 
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:
     """A graph with the same shares of weight, whose sums can be inverted, and those sums."""
-    strengths = _core.ranking.out_strengths(graph._csr, threads)
+    strengths = _core.ranking.out_strengths(csr_of(graph), threads)
     if graph.weights is None:
         return graph, strengths
     tiny = (strengths > 0) & (strengths < 1 / _SAFE_STRENGTH)
@@ -121,8 +121,8 @@ def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:
     np.maximum.at(largest, sources, np.abs(graph.weights))
     with np.errstate(under="ignore"):
         weights = np.ldexp(graph.weights, -np.frexp(largest)[1][sources])
-    graph = graph_from_indices(graph._labels, sources, targets, weights, threads)
-    return graph, _core.ranking.out_strengths(graph._csr, threads)
+    graph = graph_from_indices(labels_of(graph), sources, targets, weights, threads)
+    return graph, _core.ranking.out_strengths(csr_of(graph), threads)
 
 
 def contraction(coefficients: Floats, weight_out: Any) -> float:

@@ -12,6 +12,7 @@ from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
 from dcmrank._base.types import NodeNumbers, Personalization
 from dcmrank._graphs.convert import GraphLike, as_graph
+from dcmrank._graphs.graph import csr_of, labels_of
 from dcmrank._graphs.labels import Labels
 from dcmrank._ranking.matrix import pagerank_matrix
 from dcmrank._ranking.result import Ranking
@@ -98,12 +99,12 @@ def pagerank(
     [('a', 0.3326), ('b', 0.3202)]
     """
     graph, threads = as_graph(graph), resolve_threads(threads)
-    labels = graph._labels
+    labels = labels_of(graph)
     zeta = as_damping(damping, labels)
     total = 1 if as_choice(scale, "scale", ("probability", "nodes")) != "nodes" else len(labels)
     if not as_switch(signed, "signed"):
         require_nonnegative(graph, _SIGNED_ADVICE)
-    nonnegative = not graph._csr.has_negative_weight
+    nonnegative = not csr_of(graph).has_negative_weight
     if personalization is not None:
         personalization = as_distributions(personalization, labels, "personalization")
     destination = _destination(dangling, labels, uniform=personalization is None)

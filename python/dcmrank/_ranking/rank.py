@@ -13,6 +13,7 @@ from dcmrank._base.progress import Progress, tracking
 from dcmrank._base.resources import resolve_threads
 from dcmrank._base.types import NodeNumbers
 from dcmrank._graphs.convert import GraphLike, as_graph
+from dcmrank._graphs.graph import csr_of, labels_of
 from dcmrank._ranking.matrix import Matrix, as_tolerance, contraction, least_tolerance, solve
 from dcmrank._ranking.result import Ranking
 from dcmrank._ranking.vectors import as_node_values
@@ -79,12 +80,12 @@ def rank(
     [1.0, 1.5, 1.75]
     """
     graph, threads = as_graph(graph), resolve_threads(threads)
-    labels = graph._labels
+    labels = labels_of(graph)
     shares = as_node_values(coefficients, labels, "coefficients")
-    strengths = _core.ranking.out_strengths(graph._csr, threads)
+    strengths = _core.ranking.out_strengths(csr_of(graph), threads)
     norm = contraction(shares, strengths)
-    nonnegative = bool(shares.min(initial=0) >= 0) and not graph._csr.has_negative_weight
-    matrix = Matrix(graph._csr, shares, norm, nonnegative, strengths)
+    nonnegative = bool(shares.min(initial=0) >= 0) and not csr_of(graph).has_negative_weight
+    matrix = Matrix(csr_of(graph), shares, norm, nonnegative, strengths)
     many = isinstance(personalization, np.ndarray) and personalization.ndim == 2
     given = np.asarray(personalization) if many else [personalization]
     vectors = np.array([as_node_values(row, labels, "personalization") for row in given])
