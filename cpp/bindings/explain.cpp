@@ -16,10 +16,10 @@ Floats visits(const Graph& graph, const Floats& coefficients, const Floats& rank
 }
 
 RingSet rings(const Graph& graph, const Floats& coefficients, const Floats& ranks,
-              std::size_t max_units, double least_score) {
+              std::size_t max_units, double least_score, const Array<std::int64_t>& starts) {
   const Flows flows{graph, as_span(coefficients), as_span(ranks)};
-  return run_kernel(1, py::none(),
-                    [&](Team& team) { return find_rings(flows, {max_units, least_score}, team); });
+  const RingLimits limits{max_units, least_score, as_span(starts)};
+  return run_kernel(1, py::none(), [&](Team& team) { return find_rings(flows, limits, team); });
 }
 
 template <auto Member>
@@ -37,7 +37,7 @@ void bind_explain(py::module_ module) {
   module.def("visits_to", &visits, py::arg("graph"), py::arg("coefficients"), py::arg("ranks"),
              py::arg("target"), py::arg("tol"));
   module.def("find_rings", &rings, py::arg("graph"), py::arg("coefficients"), py::arg("ranks"),
-             py::arg("max_units"), py::arg("least_score"));
+             py::arg("max_units"), py::arg("least_score"), py::arg("starts"));
 }
 
 }  // namespace dcmrank::bindings

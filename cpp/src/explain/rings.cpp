@@ -46,11 +46,14 @@ class RingFinder {
   // earlier neighbourhood already held half of the flow that it could keep.
   void take_leaking_rings() {
     std::vector<double> could_keep(graph_.units.size());
+    std::vector<char> allowed(graph_.units.size(), limits_.starts.empty() ? 1 : 0);
+    for (const std::int64_t node : limits_.starts) allowed[graph_.unit_of[node]] = 1;
     std::vector<NodeId> starts;
     for (NodeId unit = 0; unit < graph_.units.size(); ++unit) {
       if (unit % kNodesPerCheck == 0) team_.check();
       could_keep[unit] = most_kept(unit);
-      if (could_keep[unit] > limits_.least_score * graph_.units[unit].passed) {
+      if (allowed[unit] != 0 &&
+          could_keep[unit] > limits_.least_score * graph_.units[unit].passed) {
         starts.push_back(unit);
       }
     }

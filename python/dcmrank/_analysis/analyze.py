@@ -27,12 +27,15 @@ from dcmrank._null.groups import GroupTest, run_group_test
 from dcmrank._null.node_test import TREE, Settings, run_null_test, tested_problem
 from dcmrank._null.result import NullTest
 from dcmrank._ranking.problem import RankProblem
+from dcmrank._ranking.result import highest
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import resume_seed, stored_run
 from dcmrank._statistics.distances import ks_distance, wasserstein_distance
 from dcmrank._statistics.tail_fit import TailFit, fit_tail
 
 _LIMIT_SAMPLES = 1 << 19
+# Searching from every node of a large graph would take longer than all the replicates.
+_RING_SEARCHES = 20_000
 _SHARE_OF_TIME_FOR_REPLICATES = 0.9
 
 
@@ -154,7 +157,8 @@ def analyze(
         tested = problem
         if settings.kind.is_simple:
             tested = problem.on(simplified(graph, keep_loops=rungs[-1].loops)[0])
-        rings = rings_of(tested)
+        ratios = np.max([rung.ratio for rung in ladder], axis=0)
+        rings = rings_of(tested, starts=highest(ratios, _RING_SEARCHES))
 
     notices = direction_notices(graph, Null())
     notices += [notice for test in (*ladder, shares) if test for notice in test.notices]

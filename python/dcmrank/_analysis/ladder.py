@@ -23,7 +23,7 @@ _CLEAR_FACTOR, _CLEAR_DEVIATIONS = 1.5, 5
 _EFFORTS = (9999, 4999, 1999, 999, 499, 199, 99, 39)
 # The work allowed for the first rung, in visits of an edge, and the most replicates: more add
 # little to sharp p-values.
-_BUDGET, _MOST_SHARP = 1e9, 1999
+_BUDGET, _MOST_SHARP = 5e8, 1999
 _COUNTING_BUDGET, _LEAST_COUNTED = 1.5e9, 199
 # Random graphs that keep more take longer to rank, and there are several such rungs.
 _SHARE_FOR_HIGHER_RUNGS = 0.3

@@ -61,6 +61,7 @@ class Analysis:
         The nodes and rings that stand out, each with its reason: up to 500 of each status a side.
     rings : Rings | None
         The small sets of nodes that hold on to rank.
+        Rings that leak are sought only from the 20,000 nodes with the highest ratios.
     groups : GroupTest | None
         If groups were given, their shares of rank against the last rung that does not keep them.
     notices : tuple[str, ...]

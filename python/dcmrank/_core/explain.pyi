@@ -14,5 +14,10 @@ def visits_to(
     graph: Graph, coefficients: Floats, ranks: Floats, target: int, tol: float
 ) -> Floats: ...
 def find_rings(
-    graph: Graph, coefficients: Floats, ranks: Floats, max_units: int, least_score: float
+    graph: Graph,
+    coefficients: Floats,
+    ranks: Floats,
+    max_units: int,
+    least_score: float,
+    starts: Integers,
 ) -> RingSet: ...

@@ -222,9 +222,12 @@ def find_rings(
 
 
 def rings_of(
-    problem: RankProblem, max_size: int = _MAX_SIZE, min_retained: float | None = None
+    problem: RankProblem,
+    max_size: int = _MAX_SIZE,
+    min_retained: float | None = None,
+    starts: Integers | None = None,
 ) -> Rings:
-    """The rings of a rank problem."""
+    """The rings of a rank problem. With `starts`, leaking ones are sought only from those nodes."""
     graph, matrix, ranks = problem.graph, problem.matrix, problem.ranks
     require_memory(
         100 * graph.n_nodes + 24 * graph.n_edges,
@@ -232,7 +235,10 @@ def rings_of(
         "use a part of the graph or a larger machine",
     )
     least = min_retained or _LEAST_RETAINED["directed" if graph.directed else "undirected"]
-    found = _core.explain.find_rings(matrix.csr, matrix.coefficients, ranks, max_size, least)
+    starts = np.zeros(0, np.int64) if starts is None else starts
+    found = _core.explain.find_rings(
+        matrix.csr, matrix.coefficients, ranks, max_size, least, starts
+    )
     order = np.argsort(-found.inside, kind="stable")
     # The appended entry maps "no ring" to itself.
     ring_of = np.append(np.argsort(order), -1)[found.ring_of]

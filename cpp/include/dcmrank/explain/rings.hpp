@@ -11,6 +11,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "dcmrank/base/team.hpp"
@@ -21,6 +22,8 @@ namespace dcmrank {
 struct RingLimits {
   std::size_t max_units;  // the size of a ring without its helpers; see ties.hpp
   double least_score;
+  std::span<const std::int64_t> starts =
+      {};  // the nodes that searches may start from; empty for all
 };
 
 // No node is in two rings.
