@@ -184,3 +184,11 @@ def test_results_import_nothing_that_draws():
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert printed.stdout == "[]\n"
+
+
+def test_the_terminal_gives_each_notice_once(tmp_path, monkeypatch, capfd):
+    run = command_runner(tmp_path, monkeypatch, capfd)
+    dr.write_graph([(node, node ^ 1) for node in range(40)] * 2, "pairs.csv")
+    notes = run("analyze", "pairs.csv", "--replicates", "19", "--kind", "simple").err
+    assert notes.count("all edges of this directed graph are mutual") == 1
+    assert notes.count("parallel edges merged") == 1

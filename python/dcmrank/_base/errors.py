@@ -94,7 +94,8 @@ class DcmrankWarning(UserWarning):
 @contextmanager
 def warn_once_each() -> Iterator[None]:
     """For a call whose steps would each give the same notice."""
-    token = _already_said.set(set())
+    outer = _already_said.get()
+    token = _already_said.set(set() if outer is None else outer)
     try:
         yield
     finally:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from dcmrank._base.errors import warn, warn_once_each
 from dcmrank._cli.groups import AsJson, File, Personalization, RawLabels, Reading, Rounds, Running
 from dcmrank._cli.keeping import Keeping
 from dcmrank._cli.terminal import notice_written, show_json
@@ -75,7 +76,7 @@ def analyze(
     kept = keeping.kept()
     graph = reading.read(file, running.threads)
     restart = read_restart(personalization, labels_of(graph))
-    with running.arguments() as arguments:
+    with running.arguments() as arguments, warn_once_each():
         result = run(
             graph,
             replicates,
@@ -90,6 +91,9 @@ def analyze(
             p_values=p_values,
             **arguments,
         )
+        # The lesser notices are no warnings in Python, where the result carries them.
+        for notice in result.notices:
+            warn(notice)
     result.save(folder, raw_labels=raw_labels, figure_format=figure_format)
     if graph_out is not None:
         write_graph(result.to_graph(), graph_out)
