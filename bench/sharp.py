@@ -114,19 +114,19 @@ SMALL = {30: 200, 1000: 100}
 ALL = dr.Null(loops=True, mutual=True, weights=True, time="year", groups="group")
 # How to make a graph of a size, the options of its test, and the number of runs at each size.
 NULL_CASES: dict[str, Case] = {
-    "degrees": (heavy, {}, SMALL | {30_000: 40}),
+    "degrees": (heavy, {}, SMALL),
     "simple": (lambda n: heavy(n, 2.5), {"kind": "simple"}, {30: 200, 1000: 40}),
     "weighted": (lambda n: rebuilt(heavy(n), weights=True), {}, SMALL),
     "weights": (lambda n: rebuilt(heavy(n), weights=True), {"null": dr.Null(weights=True)}, SMALL),
     "loops": (lambda n: rebuilt(heavy(n), loops=0.3), {"null": dr.Null(loops=True)}, SMALL),
     "mutual": (lambda n: rebuilt(heavy(n, 1.2), 0.4), {"null": dr.Null(mutual=True)}, SMALL),
-    "time": (heavy, {"null": dr.Null(time="year")}, SMALL | {30_000: 20}),
+    "time": (heavy, {"null": dr.Null(time="year")}, SMALL),
     "groups": (heavy, {"null": dr.Null(groups="group")}, SMALL),
     "all": (lambda n: rebuilt(heavy(n), 0.4, 0.3, True), {"null": ALL}, SMALL),
-    "undirected": (lambda n: undirected(heavy(n, 1.2)), {}, SMALL | {30_000: 20}),
+    "undirected": (lambda n: undirected(heavy(n, 1.2)), {}, SMALL),
     "hub": (one_hub, {}, {1000: 100, 10**6: 10}),
     "zeta-1.1": (lambda n: heavy(n, 1.1, 11), {}, {1000: 100, 10**6: 6}),
-    "one-restart": (poisson, {"personalization": [1]}, {1000: 100, 10**6: 10}),
+    "one-restart": (poisson, {"personalization": [1]}, {1000: 100, 10**6: 3}),
 }
 
 
