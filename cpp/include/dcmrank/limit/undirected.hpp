@@ -72,9 +72,8 @@ struct UndirectedPoolPlan {
   std::size_t generations = 10;  // at least 1; counted as for a tree
   // Stop once a generation changes the flows by at most this share of what the first one changed.
   double tolerance = 0;
-  std::size_t pool_size = std::size_t{1}
-                          << 18;  // rounded up to whole copies of all nodes
-  bool nodes_in_turn = false;     // take the nodes as roots in order, not at random
+  std::size_t pool_size = std::size_t{1} << 18;  // rounded up to whole copies of all nodes
+  bool nodes_in_turn = false;                    // take the nodes as roots in order, not at random
 };
 
 // Population dynamics, as in pool.hpp. The pool holds a message for each stub of several copies of
