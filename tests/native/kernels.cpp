@@ -1,6 +1,7 @@
 // Runs every threaded kernel without Python, on 1 and on 3 threads, and compares the bits. It is
 // the program that the sanitizers watch, and it shows that the core links by itself.
 #include <cstdio>
+#include <exception>
 #include <numeric>
 #include <string>
 #include <vector>
@@ -286,7 +287,12 @@ std::string run_all(unsigned threads) {
 }  // namespace
 
 int main() {
-  const bool same = run_all(1) == run_all(3);
-  std::puts(same ? "the same bits on 1 and 3 threads" : "the threads changed a result");
-  return same ? 0 : 1;
+  try {
+    const bool same = run_all(1) == run_all(3);
+    std::puts(same ? "the same bits on 1 and 3 threads" : "the threads changed a result");
+    return same ? 0 : 1;
+  } catch (const std::exception& error) {
+    std::puts(error.what());
+    return 1;
+  }
 }
