@@ -110,32 +110,37 @@ def poisson(n_nodes: int) -> dr.Graph:
 
 
 Case = tuple[Callable[[int], dr.Graph], dict[str, object], dict[int, int]]
-SMALL = {30: 200, 1000: 100}
+RUNS = {30: 200, 1000: 100, 30_000: 40, 10**6: 5}
+LARGE_RUNS = {size: runs for size, runs in RUNS.items() if size > 30}
 ALL = dr.Null(loops=True, mutual=True, weights=True, time="year", groups="group")
 # How to make a graph of a size, the options of its test, and the number of runs at each size.
 NULL_CASES: dict[str, Case] = {
-    "degrees": (heavy, {}, SMALL),
-    "simple": (lambda n: heavy(n, 2.5), {"kind": "simple"}, {30: 200, 1000: 40}),
-    "weighted": (lambda n: rebuilt(heavy(n), weights=True), {}, SMALL),
-    "weights": (lambda n: rebuilt(heavy(n), weights=True), {"null": dr.Null(weights=True)}, SMALL),
-    "loops": (lambda n: rebuilt(heavy(n), loops=0.3), {"null": dr.Null(loops=True)}, SMALL),
-    "mutual": (lambda n: rebuilt(heavy(n, 1.2), 0.4), {"null": dr.Null(mutual=True)}, SMALL),
-    "time": (heavy, {"null": dr.Null(time="year")}, SMALL),
-    "groups": (heavy, {"null": dr.Null(groups="group")}, SMALL),
-    "all": (lambda n: rebuilt(heavy(n), 0.4, 0.3, True), {"null": ALL}, SMALL),
-    "undirected": (lambda n: undirected(heavy(n, 1.2)), {}, SMALL),
-    "hub": (one_hub, {}, {1000: 100, 10**6: 10}),
-    "zeta-1.1": (lambda n: heavy(n, 1.1, 11), {}, {1000: 100, 10**6: 6}),
-    "one-restart": (poisson, {"personalization": [1]}, {1000: 100, 10**6: 3}),
+    "degrees": (heavy, {}, RUNS),
+    "simple": (
+        lambda n: heavy(n, 2.5),
+        {"kind": "simple"},
+        {30: 200, 1000: 40, 30_000: 10, 10**6: 1},
+    ),
+    "weighted": (lambda n: rebuilt(heavy(n), weights=True), {}, RUNS),
+    "weights": (lambda n: rebuilt(heavy(n), weights=True), {"null": dr.Null(weights=True)}, RUNS),
+    "loops": (lambda n: rebuilt(heavy(n), loops=0.3), {"null": dr.Null(loops=True)}, RUNS),
+    "mutual": (lambda n: rebuilt(heavy(n, 1.2), 0.4), {"null": dr.Null(mutual=True)}, RUNS),
+    "time": (heavy, {"null": dr.Null(time="year")}, RUNS),
+    "groups": (heavy, {"null": dr.Null(groups="group")}, RUNS),
+    "all": (lambda n: rebuilt(heavy(n), 0.4, 0.3, True), {"null": ALL}, RUNS),
+    "undirected": (lambda n: undirected(heavy(n, 1.2)), {}, RUNS),
+    "hub": (one_hub, {}, LARGE_RUNS),
+    "zeta-1.1": (lambda n: heavy(n, 1.1, 11), {}, LARGE_RUNS),
+    "one-restart": (poisson, {"personalization": [1]}, LARGE_RUNS),
 }
 
 
-def nulls(case: str, effort: float, largest: int) -> None:
+def nulls(case: str, effort: float, smallest: int, largest: int) -> None:
     """Each run tests a new graph from the null, with as few replicates as `analyze` would use."""
     make, options, sizes = NULL_CASES[case]
     drawing = {key: options[key] for key in ("kind", "null") if key in options}
     for n_nodes, runs in sizes.items():
-        if n_nodes > largest:
+        if not smallest <= n_nodes <= largest:
             continue
         network, runs = make(n_nodes), max(round(runs * effort), 1)
         replicates = 199 if n_nodes <= 1000 else 39
@@ -173,13 +178,14 @@ def main() -> None:
     parser.add_argument("check", choices=("brute", "nulls", "findings"))
     parser.add_argument("names", nargs="*")
     parser.add_argument("--effort", type=float, default=1)
+    parser.add_argument("--smallest", type=float, default=0, help="leave out smaller null graphs")
     parser.add_argument("--largest", type=float, default=1e6, help="leave out larger null graphs")
     given = parser.parse_intermixed_args()
     sys.stdout.reconfigure(line_buffering=True)
     warnings.simplefilter("ignore", dr.DcmrankWarning)
     if given.check == "nulls":
         for case in given.names or NULL_CASES:
-            nulls(case, given.effort, int(given.largest))
+            nulls(case, given.effort, int(given.smallest), int(given.largest))
         return
     folder, *cases = given.names
     for case in cases or (BRUTE_CASES if given.check == "brute" else NETWORKS):

@@ -84,6 +84,7 @@ void bind_graph(py::module_ module) {
   py::class_<Graph>(module, "Graph")
       .def_property_readonly("n_nodes", &Graph::n_nodes)
       .def_property_readonly("n_edges", &Graph::n_edges)
+      .def_property_readonly("weighted", &Graph::weighted)
       .def_readonly("has_negative_weight", &Graph::has_negative_weight)
       .def_property_readonly("offsets", &member_view<&Graph::offsets>)
       .def_property_readonly("sources", &member_view<&Graph::sources>)

@@ -72,7 +72,8 @@ double error_bound(const py::object& given, const Floats& personalization, const
                    unsigned threads) {
   const RankMatrix matrix = as_matrix(given);
   return run_kernel(threads, py::none(), [&](Team& team) {
-    return certify(matrix, as_span(personalization), as_span(scores), team).error_bound(matrix);
+    return certify(matrix, as_span(personalization), as_span(scores), Summation::kCompensated, team)
+        .error_bound(matrix);
   });
 }
 

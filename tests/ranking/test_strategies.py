@@ -1,5 +1,8 @@
 """Each strategy of the solver, forced at a small size, and the rules that choose among them."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -90,6 +93,19 @@ def test_components_of_every_size_need_no_refinement(weighted, damping):
     assert error_by_twin(graph, matrix, given, found.scores) <= found.error_bounds[0] <= 1e-10
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_dense_graph_is_swept_as_one_group_with_its_small_components(weighted):
+    random, edges = np.random.default_rng(1), chained_components([1, 3, 700, 2, 40, 1]).edges()
+    sources, targets = random.permutation(np.tile(edges, 3), axis=1)
+    weights = random.uniform(0.1, 3, len(sources)) if weighted else None
+    graph = dr.Graph.from_edges(sources, targets, weights)
+    matrix, given = matrix_of(graph), np.linspace(0, 1, graph.n_nodes)
+    found = solve(matrix, given)
+    assert found.strategy is Strategy.COMPONENTS
+    assert not np.array_equal(found.scores, solve(matrix, given, Strategy.COMPONENTS).scores)
+    assert error_by_twin(graph, matrix, given, found.scores) <= found.error_bounds[0] <= 1e-10
+
+
 def test_a_citation_graph_takes_one_pass_and_one_for_the_proof():
     graph = citations(70_000)
     assert dr.pagerank(graph).iterations == 2
@@ -132,6 +148,39 @@ def test_a_graph_that_only_looks_undirected_is_still_solved():
     found = solve(matrix, given)
     assert found.strategy is Strategy.SWEEPS
     assert error_by_scipy(graph, matrix, given, found.scores) <= 1e-10
+
+
+@pytest.mark.parametrize(
+    ("lengths", "strategy"),
+    [([99_000], Strategy.OVER_RELAXATION), (range(100, 5000, 123), Strategy.SWEEPS)],
+)
+def test_chunks_that_share_an_edge_are_not_over_relaxed_at_once(lengths, strategy):
+    # Faint one-way cycles through node 0, and a heavy loop at each node that passes for undirected.
+    # Each cycle ends with an edge from the first chunk, which for some falls within one wave.
+    nodes = np.arange(sum(lengths) + 1)
+    cycles = [np.append(0, part) for part in np.split(nodes[1:], np.cumsum(lengths)[:-1])]
+    sources = np.concatenate([nodes, *cycles])
+    targets = np.concatenate([nodes, *(np.roll(cycle, 1) for cycle in cycles)])
+    graph = dr.Graph.from_edges(sources, targets, np.where(sources == targets, 1e6, 1))
+    matrix, given = matrix_of(graph, 0.99), np.random.default_rng(1).random(len(nodes))
+    found = solve(matrix, given, threads=2)
+    assert found.strategy is strategy
+    assert error_by_scipy(graph, matrix, given, found.scores) <= 1e-10
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("tol", [1e-10, 2e-14])
+def test_either_summation_bounds_an_error_that_is_only_rounding(weighted, tol):
+    # Leaves feed one hub, so exact fractions give the answer. Their number fills runs unevenly.
+    random, leaves = np.random.default_rng(1), np.arange(1, 1004)
+    weights = random.lognormal(0, 3, len(leaves)) if weighted else None
+    matrix = matrix_of(dr.Graph.from_edges(leaves, 0 * leaves, weights))
+    given = random.lognormal(0, 3, len(leaves) + 1)
+    found = solve(matrix, given, tol=tol)
+    factors = zip(matrix.coefficients[1:], given[1:], matrix.strengths[1:], strict=True)
+    hub = Fraction(given[0]) + sum(math.prod(map(Fraction, three)) for three in factors)
+    assert np.array_equal(found.scores[1:], given[1:])
+    assert abs(Fraction(found.scores[0]) - hub) / found.norms[0] <= found.error_bounds[0] <= tol
 
 
 def test_a_small_world_is_no_mesh():

@@ -107,7 +107,8 @@ Layout<Real> make_layout(const RankMatrix& matrix, const SweepOrder& order, Team
     copy_into_tiles(matrix, order, layout, team);
     return layout;
   }
-  layout.first_old_slot = layout.chunks_per_wave == 1 ? 0 : n_rows;
+  const bool in_place = layout.chunks_per_wave == 1 || order.rows == RowOrder::kRedBlack;
+  layout.first_old_slot = in_place ? 0 : n_rows;
   const std::size_t n_edges = order.schedule.n_edges;
   Buffer<NodeId> row_of(graph.n_nodes());
   team.run_ranges(n_rows, kRowsPerTask, [&](std::size_t begin, std::size_t end) {

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "dcmrank/base/exact_sum.hpp"
+#include "dcmrank/ranking/row_reader.hpp"
 #include "dcmrank/ranking/solve.hpp"
 #include "dcmrank/ranking/substitution.hpp"
-#include "dcmrank/ranking/sweep.hpp"
 
 namespace dcmrank {
 namespace {
@@ -64,7 +64,7 @@ class PlainSweeps {
   Buffer<double> scores() && { return std::move(scores_); }
 
  private:
-  using Reader = detail::RowReader<double, 1, Weighted>;
+  using Reader = RowReader<double, 1, Weighted>;
 
   struct Row {
     NodeId node;

@@ -1,6 +1,7 @@
 #include "dcmrank/ranking/over_relaxation.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <limits>
 
@@ -41,6 +42,30 @@ Sums<Width> overshoot_rows(const Layout<Real>& layout, const Chunk& chunk, const
   return sums;
 }
 
+// Whether some chunk reads a row of another chunk of its wave. In a true mesh none does.
+template <class Real>
+bool has_race(const Layout<Real>& layout, Team& team) {
+  std::atomic<bool> found = false;
+  const std::span<const Chunk> chunks = layout.chunks;
+  team.run(chunks.size(), [&](std::size_t index) {
+    const auto wave =
+        chunks.subspan(index - index % layout.chunks_per_wave, layout.chunks_per_wave);
+    const std::size_t end_edge =
+        index + 1 < chunks.size() ? chunks[index + 1].first_edge : layout.slots.size();
+    const auto slots = std::span(layout.slots).first(end_edge).subspan(chunks[index].first_edge);
+    const auto count_within = [&](std::size_t begin, std::size_t end) {
+      const auto first = static_cast<std::uint32_t>(begin);
+      const auto size = static_cast<std::uint32_t>(end - begin);
+      return std::ranges::count_if(slots, [=](std::uint32_t slot) { return slot - first < size; });
+    };
+    if (count_within(wave.front().begin, wave.back().end) >
+        count_within(chunks[index].begin, chunks[index].end)) {
+      found = true;
+    }
+  });
+  return found;
+}
+
 }  // namespace
 
 template <class Real, std::size_t Width>
@@ -49,7 +74,8 @@ OverRelaxation<Real, Width>::OverRelaxation(const Layout<Real>& layout, Team& te
       team_(team),
       right_side_(layout.n_rows() * Width),
       unknowns_(right_side_.size()),
-      table_((layout.zero_slot() + 1) * Width) {
+      table_((layout.zero_slot() + 1) * Width),
+      has_race_(has_race(layout, team)) {
   std::fill_n(table_.end() - Width, Width, Real{0});
 }
 
@@ -72,12 +98,11 @@ void OverRelaxation<Real, Width>::start() {
     const bool guess = n_without[lane] == 0 && leak_per_unit[lane] > 0;
     carried[lane] = static_cast<Real>(guess ? entering[lane] / leak_per_unit[lane] : 0);
   }
-  Real* passed = table_.data() + layout_.first_old_slot * Width;
   team_.run_ranges(parts.size(), 1, [&](std::size_t index, std::size_t) {
     for (std::size_t row = layout_.chunks[index].begin; row < layout_.chunks[index].end; ++row) {
       for (std::size_t lane = 0; lane < Width; ++lane) {
         unknowns_[row * Width + lane] = carried[lane] / gains[row];
-        passed[row * Width + lane] = carried[lane];
+        table_[row * Width + lane] = carried[lane];
       }
     }
   });
@@ -85,6 +110,7 @@ void OverRelaxation<Real, Width>::start() {
 
 template <class Real, std::size_t Width>
 RelaxationOutcome OverRelaxation<Real, Width>::run(const RelaxationGoal<Width>& goal) {
+  if (has_race_) return {.stalled = true, .usable = false};
   const double s = goal.matrix_norm;
   const double factor = 2 / (1 + std::sqrt(1 - s * s));
   const auto review_period =
@@ -113,12 +139,6 @@ RelaxationOutcome OverRelaxation<Real, Width>::run(const RelaxationGoal<Width>& 
       if (outcome.stalled) return outcome;
       excess_at_review = excess;
     }
-    if (layout_.first_old_slot == 0) continue;
-    team_.run(parts.size(), [&](std::size_t index) {
-      const Chunk& chunk = layout_.chunks[index];
-      std::copy(table_.data() + chunk.begin * Width, table_.data() + chunk.end * Width,
-                table_.data() + (layout_.first_old_slot + chunk.begin) * Width);
-    });
   }
 }
 

@@ -45,7 +45,7 @@ class Refinement {
         personalization_(personalization),
         tol_(tol),
         team_(team),
-        estimate_(matrix_, personalization, team) {
+        estimate_(matrix_, personalization, summation_for(matrix_, tol), team) {
     survey_personalization();
   }
 
@@ -222,7 +222,7 @@ class Refinement {
     });
     const RelaxationOutcome outcome = solver.run(goal);
     sweeps_ += outcome.sweeps;
-    if (!outcome.usable) return Round::kSpent;
+    if (!outcome.usable) return outcome.stalled ? Round::kStalled : Round::kSpent;
 
     for (double& factor : scale) factor = 1 / factor;
     update([&, scale, unknowns = solver.solution(), begun = begun_](std::size_t row,
@@ -241,8 +241,7 @@ class Refinement {
   // next round a sweep. One lane tells nothing of the others, and after a miss s is used again.
   void learn_residual_per_step(const RelaxationOutcome& outcome, double unit_of_step) {
     const double seen = certificates_[0].residual / (outcome.last_step * unit_of_step);
-    const bool trusted =
-        Width == 1 && outcome.reached && residual_per_step_ == matrix_.norm && seen > 0;
+    const bool trusted = Width == 1 && outcome.reached && seen > 0 && seen <= residual_per_step_;
     residual_per_step_ = trusted ? std::min(kCaution * seen, matrix_.norm) : matrix_.norm;
   }
 

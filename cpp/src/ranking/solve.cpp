@@ -25,6 +25,7 @@ constexpr std::size_t kMostSearchedNodes = 500'000;
 // Below this norm sweeps are so few that ordering a mesh does not pay.
 constexpr double kLeastNormForMesh = 0.9;
 constexpr double kLeastHighNorm = 0.98;
+constexpr std::size_t kEdgesPerNodeOfDense = 9;
 
 std::size_t size_of(const Graph& graph) { return graph.n_nodes() + graph.n_edges(); }
 
@@ -155,7 +156,8 @@ Solution solve_by_components(Problem problem, const ComponentOrder& order, Team&
   const double residual = 0.9 * problem.tol * (1 - matrix.norm) / (matrix.normalized ? 2 : 1);
   Substitution found = substitute(matrix, order, problem.personalization, residual, team);
   if (!found.scores.empty()) {
-    const Certificate certificate = certify(matrix, problem.personalization, found.scores, team);
+    const Certificate certificate = certify(matrix, problem.personalization, found.scores,
+                                            summation_for(matrix, problem.tol), team);
     if (const double bound = certificate.error_bound(matrix); bound <= problem.tol) {
       return {std::move(found.scores),
               {certificate.norm},
@@ -170,11 +172,19 @@ Solution solve_by_components(Problem problem, const ComponentOrder& order, Team&
   return solution;
 }
 
-// A large component is usually better swept by several threads. But at high damping, small and
-// nearly closed components need many sweeps, which the whole graph should not have to share.
-bool suits_one_thread(const RankMatrix& matrix) {
-  return size_of(matrix.graph) <= kLargestSmallSize ||
-         (matrix.norm >= kLeastHighNorm && has_tight_pairs(matrix.graph));
+// What to do if the search for components meets a large one.
+LargeComponent plan_for_large_component(const Problem& problem) {
+  const RankMatrix& matrix = problem.matrix;
+  const Graph& graph = matrix.graph;
+  if (problem.n_vectors() >= kLeastVectorsForBlock) return LargeComponent::kGiveUp;
+  // At high damping, small and nearly closed components need many sweeps, which the whole graph
+  // should not have to share.
+  if (matrix.norm >= kLeastHighNorm && has_tight_pairs(graph)) return LargeComponent::kSearchOn;
+  // A large graph is better swept by several threads.
+  if (size_of(graph) > kLargestSmallSize) return LargeComponent::kGiveUp;
+  // A dense one converges in few sweeps in any order, so the rest of the search would not pay.
+  const bool dense = graph.n_edges() >= kEdgesPerNodeOfDense * graph.n_nodes();
+  return dense ? LargeComponent::kMergeRest : LargeComponent::kSearchOn;
 }
 
 Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
@@ -193,10 +203,11 @@ Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
   if (problem.start.empty() &&
       may_use(Strategy::kComponents,
               size <= kLargestCachedSize && problem.n_nodes() <= kMostSearchedNodes)) {
-    const bool whole = may_use(Strategy::kComponents, few_vectors && suits_one_thread(matrix));
-    const ComponentOrder order = order_components(
-        matrix.graph, whole ? LargeComponent::kSearchOn : LargeComponent::kGiveUp, team);
-    if (order.complete) {
+    const LargeComponent if_large = forced == Strategy::kComponents
+                                        ? LargeComponent::kSearchOn
+                                        : plan_for_large_component(problem);
+    const ComponentOrder order = order_components(matrix.graph, if_large, team);
+    if (!order.nodes.empty()) {
       return solve_in_parts(problem, 1, true, team, [&](const Problem& one, Team& crew) {
         return solve_by_components(one, order, crew);
       });
@@ -231,7 +242,9 @@ Solution solve(const RankMatrix& matrix, std::span<const double> personalization
 
 // The residual of the nearest doubles, and the allowance where Q is (1 - s) |x|, as in PageRank.
 double least_tolerance(double norm, bool weighted) {
-  return (2 * kRoundoff + rounding_allowance(norm, weighted, 0, 1, 1 - norm)) / (1 - norm);
+  return (2 * kRoundoff +
+          rounding_allowance(norm, weighted, Summation::kCompensated, 0, 1, 1 - norm)) /
+         (1 - norm);
 }
 
 }  // namespace dcmrank

@@ -35,11 +35,12 @@ class Search {
       marks_[node] = graph_.in_degree(node) == 0 ? kPlaced : kUnseen;
       return marks_[node] == kPlaced;
     });
-    for (NodeId root = 0; root < n_nodes && order_.complete; ++root) {
-      if (marks_[root] == kUnseen && graph_.out_degree[root] > 0) order_.complete = explore(root);
+    bool stopped = false;
+    for (NodeId root = 0; root < n_nodes && !stopped; ++root) {
+      if (marks_[root] == kUnseen && graph_.out_degree[root] > 0) stopped = !explore(root);
     }
-    if (!order_.complete) {
-      if (if_large_ == LargeComponent::kGiveUp) return {{}, {}, false};
+    if (stopped) {
+      if (if_large_ == LargeComponent::kGiveUp) return {};
       const std::uint32_t begin = n_placed_;
       place_unplaced(false);
       order_.groups.push_back({begin, n_placed_});

@@ -4,9 +4,10 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "dcmrank/ranking/relaxation.hpp"
-#include "dcmrank/ranking/sweep.hpp"
+#include "dcmrank/ranking/row_reader.hpp"
 
 namespace dcmrank {
 namespace {
@@ -75,8 +76,8 @@ class Substituter {
   }
 
   [[nodiscard]] double inflow(NodeId node) const {
-    const detail::RowReader<double, 1, Weighted> reader{graph_.sources.data(),
-                                                        graph_.weights.data(), passed_.data()};
+    const RowReader<double, 1, Weighted> reader{graph_.sources.data(), graph_.weights.data(),
+                                                passed_.data()};
     std::array sum{personalization_[node]};
     reader.add(graph_.offsets[node], static_cast<std::uint32_t>(graph_.in_degree(node)), sum);
     return sum[0];
@@ -106,31 +107,54 @@ class Substituter {
     layout_.resize_rows(group.size(), false);
     lengths_.resize(group.size());
     given_.resize(group.size());
-    std::uint32_t* slots = layout_.slots.data();
     std::size_t kept = 0;
     for (std::size_t row = 0; row < group.size(); ++row) {
       const NodeId node = group[row];
-      const std::size_t first = kept;
-      double given = personalization_[node];
-      double loop_weight = 0;
-      for (EdgeIndex e = graph_.offsets[node], end = graph_.offsets[node + 1]; e < end; ++e) {
-        const NodeId source = graph_.sources[e];
-        if (source == node) [[unlikely]] {
-          loop_weight += weight(e);
-          continue;
-        }
-        const std::uint32_t slot = slots[kept] = row_of_[source];
-        if constexpr (Weighted) layout_.weights[kept] = weight(e);
-        kept += slot != kOutside ? 1 : 0;
-        given += passed_[source] * weight(e);
-      }
-      if (padded) kept = pad_row(first, kept);
-      lengths_[row] = static_cast<std::uint32_t>(kept - first);
-      given_[row] = given;
-      layout_.set_gain(row, matrix_.coefficients[node], loop_weight);
+      RowCopy copy{node, kept, personalization_[node]};
+      EdgeIndex edge = graph_.offsets[node];
+      const EdgeIndex end = graph_.offsets[node + 1];
+      for (; edge + 4 <= end; edge += 4) copy_edges<4>(edge, copy);
+      for (; edge < end; ++edge) copy_edges<1>(edge, copy);
+      if (padded) copy.end = pad_row(kept, copy.end);
+      lengths_[row] = static_cast<std::uint32_t>(copy.end - kept);
+      kept = copy.end;
+      given_[row] = copy.given;
+      layout_.set_gain(row, matrix_.coefficients[node], copy.loop_weight);
     }
     layout_.slots.resize(kept);
     for (const NodeId node : group) row_of_[node] = kOutside;
+  }
+
+  struct RowCopy {
+    NodeId node;
+    std::size_t end;  // of its slots so far
+    double given;
+    double loop_weight = 0;
+  };
+
+  // Every edge is written, and one from outside the group is overwritten by the next, which spares
+  // a branch. All reads come first, so that none has to wait for the address of a write.
+  template <std::size_t Count>
+  void copy_edges(EdgeIndex first, RowCopy& copy) {
+    std::array<std::uint32_t, Count> slots;
+    std::array<double, Count> weights;
+    std::array<double, Count> flows;
+    for (std::size_t i = 0; i < Count; ++i) {
+      const NodeId source = graph_.sources[first + i];
+      slots[i] = row_of_[source];
+      weights[i] = weight(first + i);
+      flows[i] = passed_[source] * weights[i];
+      if (source == copy.node) [[unlikely]] {
+        copy.loop_weight += weights[i];
+        slots[i] = kOutside;
+      }
+    }
+    copy.given += std::accumulate(flows.begin() + 1, flows.end(), flows[0]);
+    for (std::size_t i = 0; i < Count; ++i) {
+      layout_.slots[copy.end] = slots[i];
+      if constexpr (Weighted) layout_.weights[copy.end] = weights[i];
+      copy.end += slots[i] != kOutside ? 1 : 0;
+    }
   }
 
   // A sweep stumbles wherever a row's length differs from the last. Rounding lengths up, with edges
@@ -185,8 +209,11 @@ class Substituter {
 
   void find_leaks() {
     Buffer<double> onward(layout_.zero_slot() + 1, 0.0);
-    for (std::size_t edge = 0; edge < layout_.slots.size(); ++edge)
-      onward[layout_.slots[edge]] += Weighted ? layout_.weights[edge] : 1;
+    for (std::size_t edge = 0; edge < layout_.slots.size(); edge += kRowUnit) {
+      const auto slots = read_together<kRowUnit>(layout_.slots.data() + edge);
+      for (std::size_t i = 0; i < kRowUnit; ++i)
+        onward[slots[i]] += Weighted ? layout_.weights[edge + i] : 1;
+    }
     layout_.leaks.resize(layout_.n_rows());
     for (std::size_t row = 0; row < layout_.n_rows(); ++row) layout_.set_leak(row, onward[row]);
   }

@@ -16,6 +16,7 @@ constexpr std::size_t kSampledEdges = 1024;
 // Each wave reads all ranks once more. With fewer, more edges read old values and take memory.
 constexpr std::size_t kWaves = 8;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 22;
+constexpr std::size_t kEdgesAtOnce = 8;
 constexpr std::size_t kCacheLine = 64;
 // Loops are added to a sum beyond those of the block, which nothing reads.
 constexpr std::uint16_t kNoTarget = kTargetsPerBlock;
@@ -144,10 +145,18 @@ Buffer<double> Tiles<Real>::collect(std::size_t first, std::size_t block,
   const std::size_t size = first_edge(block + 1, 0) - begin;
   const Real* values = carried + (begin - first_edge(first, 0));
   const std::uint16_t* targets = targets_.data() + begin;
+  const auto add_all = [&](const auto& flow) {
+    std::size_t e = 0;
+    for (; e + kEdgesAtOnce <= size; e += kEdgesAtOnce) {
+      const auto places = read_together<kEdgesAtOnce>(targets + e);
+      for (std::size_t i = 0; i < kEdgesAtOnce; ++i) sums[places[i]] += flow(e + i);
+    }
+    for (; e < size; ++e) sums[targets[e]] += flow(e);
+  };
   if (weights_.empty()) {
-    for (std::size_t e = 0; e < size; ++e) sums[targets[e]] += values[e];
+    add_all([&](std::size_t e) { return values[e]; });
   } else {
-    for (std::size_t e = 0; e < size; ++e) sums[targets[e]] += values[e] * weights_[begin + e];
+    add_all([&](std::size_t e) { return values[e] * weights_[begin + e]; });
   }
   return sums;
 }

@@ -1,6 +1,7 @@
 #include "dcmrank/sharp/flows.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <functional>
 
@@ -13,14 +14,16 @@ constexpr int kOffsetBits = 19;
 constexpr auto kLowest = std::bit_cast<std::uint32_t>(0x1p-32F);
 constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kOffsetBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
+constexpr std::size_t kEdgesPerBatch = 2048;
 constexpr double kLargeFlow = 1;  // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
 
-void enter(double flow, std::int64_t times, std::int64_t* pool) {
-  const std::uint32_t code =
-      std::clamp(std::bit_cast<std::uint32_t>(static_cast<float>(std::max(0.0, flow))), kLowest,
-                 kHighest) -
-      kLowest;
+std::uint32_t code_of(double flow) {
+  const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(std::max(0.0, flow)));
+  return std::clamp(bits, kLowest, kHighest) - kLowest;
+}
+
+void enter(std::uint32_t code, std::int64_t times, std::int64_t* pool) {
   std::int64_t* bin = pool + std::size_t{2} * (code >> kOffsetBits);
   bin[0] += times;
   bin[1] += times * (code & ((1U << kOffsetBits) - 1));
@@ -41,22 +44,40 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
   const auto flow_of = [&](EdgeIndex e) {
     return passed[graph.sources[e]] * (graph.weighted() ? graph.weights[e] : 1);
   };
-  const auto enter_edge = [&](EdgeIndex e, std::int64_t times) {
+  const auto enter_edge = [&](EdgeIndex e, std::uint32_t code, std::int64_t times) {
     const int pool = sorting.pool_of_slot.empty() ? 0 : sorting.pool_of_slot[e];
-    if (pool != kNoPool) enter(flow_of(e), times, &pools[pool * kFlowEntries]);
+    enter(code, pool == kNoPool ? 0 : times, &pools[std::max(pool, 0) * kFlowEntries]);
   };
-  // With one pool and no weights, all out-edges of a node carry the same flow. They are then
-  // entered at once, and those to be left out are subtracted again.
-  const bool by_node = sorting.pool_of_slot.empty() && !graph.weighted();
+
+  // All flows are entered first, and those to be left out are then subtracted.
+  if (sorting.pool_of_slot.empty() && !graph.weighted()) {
+    for (NodeId node = 0; node < passed.size(); ++node)
+      enter(code_of(passed[node]), graph.out_degree[node], pools.data());
+  } else {
+    // The reads of a batch miss the cache together, with no write between them.
+    team.solo().run_ranges(graph.n_edges(), kEdgesPerBatch,
+                           [&](std::size_t begin, std::size_t end) {
+                             std::array<double, kEdgesPerBatch> flows;
+                             std::array<std::uint32_t, kEdgesPerBatch> codes;
+                             const auto first = static_cast<EdgeIndex>(begin);
+                             const auto count = static_cast<EdgeIndex>(end - begin);
+                             for (EdgeIndex i = 0; i < count; ++i) flows[i] = flow_of(first + i);
+                             for (EdgeIndex i = 0; i < count; ++i) codes[i] = code_of(flows[i]);
+                             for (EdgeIndex i = 0; i < count; ++i)
+                               enter_edge(first + i, codes[i], 1);
+                           });
+  }
   for (NodeId node = 0; node < passed.size(); ++node) {
     if (node % kNodesPerCheck == 0) team.check();
-    if (by_node) enter(passed[node], graph.out_degree[node], pools.data());
-    const bool returns_all = !sorting.mutual && graph.out_degree[node] == 1;
+    // A node that receives a large flow has a large rank, which spares most nodes the search.
+    const bool may_return =
+        !sorting.mutual && ranks[node] >= kLargeFlow / 2 && graph.out_degree[node] == 1;
     for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
       const NodeId source = graph.sources[e];
-      const bool comes_back = source == node || (returns_all && flow_of(e) > kLargeFlow &&
-                                                 is_one_of_few_links_back(graph, source, node));
-      if (comes_back == by_node) enter_edge(e, by_node ? -1 : 1);
+      if (source == node || (may_return && flow_of(e) > kLargeFlow &&
+                             is_one_of_few_links_back(graph, source, node))) {
+        enter_edge(e, code_of(flow_of(e)), -1);
+      }
     }
   }
 }

@@ -32,10 +32,25 @@ std::array<std::size_t, Count> count_up_to(std::span<const double> values,
   return counts;
 }
 
+// For each place, the first in its class whose upper end reaches this one's lower end. Places count
+// from the start of the class.
+Buffer<std::uint32_t> first_overlaps(const NodeClasses& classes) {
+  Buffer<std::uint32_t> overlaps(classes.nodes.size());
+  for (std::size_t c = 0; c < classes.size(); ++c) {
+    const std::int64_t start = classes.starts[c];
+    for (std::int64_t place = start, first = start; place < classes.starts[c + 1]; ++place) {
+      while (first < place && classes.upper[first] < classes.lower[place]) ++first;
+      overlaps[place] = static_cast<std::uint32_t>(first - start);
+    }
+  }
+  return overlaps;
+}
+
 class Recorder {
  public:
   Recorder(const NodeClasses& classes, std::size_t n_replicates, std::size_t n_workers)
       : classes_(classes),
+        first_overlaps_(first_overlaps(classes)),
         counts_(std::min(n_workers, n_replicates),
                 Buffer<std::int64_t>(2 * classes.nodes.size(), 0)),
         tally_{{},
@@ -43,11 +58,11 @@ class Recorder {
                Buffer<double>(n_replicates * classes.size()),
                Buffer<double>(n_replicates * classes.size())} {}
 
-  // Counts rank_of(node) as a null rank of the node's class, for up to `most` members of each
+  // Counts rank_at(place) as a null rank of that place's class, for up to `most` members of each
   // class.
-  template <class RankOf>
+  template <class RankAt>
   void record(std::size_t replicate, std::size_t worker, std::size_t most, Team& team,
-              const RankOf& rank_of) {
+              const RankAt& rank_at) {
     std::int64_t* reaching = counts_[worker].data();
     std::int64_t* not_exceeding = reaching + classes_.nodes.size();
     for (std::size_t c = 0; c < classes_.size(); ++c) {
@@ -63,8 +78,12 @@ class Recorder {
         sum += rank = null_rank;
         std::size_t exceeded = reached;
         if (reached > 0 && upper[reached - 1] >= rank) {
-          exceeded =
-              upper.front() >= rank ? 0 : std::ranges::lower_bound(upper, rank) - upper.begin();
+          // It ties. Observed ranks are often equal, and then it ties with all that overlap.
+          exceeded = first_overlaps_[first + reached - 1];
+          if (upper[exceeded] < rank) {
+            const auto tied = upper.first(reached).subspan(exceeded);
+            exceeded += std::ranges::lower_bound(tied, rank) - tied.begin();
+          }
         }
         if (reached > 0) ++reaching[first + reached - 1];
         if (exceeded < size) ++not_exceeding[first + exceeded];
@@ -73,14 +92,13 @@ class Recorder {
       for (; !all_tied && place + kSearchesAtOnce <= first + taken; place += kSearchesAtOnce) {
         if (place % kPlacesPerCheck < kSearchesAtOnce) team.check();
         std::array<double, kSearchesAtOnce> ranks;
-        for (std::size_t i = 0; i < ranks.size(); ++i)
-          ranks[i] = rank_of(classes_.nodes[place + i]);
+        for (std::size_t i = 0; i < ranks.size(); ++i) ranks[i] = rank_at(place + i);
         const auto reached = count_up_to(lower, ranks);
         for (std::size_t i = 0; i < ranks.size(); ++i) enter(ranks[i], reached[i]);
       }
       for (; place < first + taken; ++place) {
         if (place % kPlacesPerCheck == 0) team.check();
-        const double one = rank_of(classes_.nodes[place]);
+        const double one = rank_at(place);
         enter(one, one >= lower.back() ? size : count_up_to<1>(lower, {one})[0]);
       }
       tally_.means[replicate * classes_.size() + c] = sum / static_cast<double>(taken);
@@ -103,6 +121,7 @@ class Recorder {
 
  private:
   const NodeClasses& classes_;
+  Buffer<std::uint32_t> first_overlaps_;
   // One for each worker. They are whole numbers, so any order of adding gives the same.
   std::vector<Buffer<std::int64_t>> counts_;
   NullTally tally_;
@@ -123,10 +142,14 @@ NullTally tally_graphs(const ResamplingPlan& plan, const NodeClasses& classes,
   const auto run = [&](std::size_t index, std::size_t worker, Team& crew) {
     const RankedReplicate replicate =
         rank_replicate(plan, substream(batch.key, batch.first + index), crew);
-    const auto rank_of = [&](std::int64_t node) { return replicate.ranks[node]; };
-    recorder.record(index, worker, n_places, crew, rank_of);
-    for (std::size_t place = 0; index < n_kept && place < n_places; ++place) {
-      kept[index * n_places + place] = static_cast<float>(rank_of(classes.nodes[place]));
+    Buffer<double> by_place(n_places);
+    for (std::size_t place = 0; place < n_places; ++place)
+      by_place[place] = replicate.ranks[classes.nodes[place]];
+    recorder.record(index, worker, n_places, crew,
+                    [&](std::size_t place) { return by_place[place]; });
+    if (index < n_kept) {
+      std::ranges::transform(by_place, kept.data() + index * n_places,
+                             [](double rank) { return static_cast<float>(rank); });
     }
     if (evidence.n_pools == 0) return;
     add_flows(
@@ -155,7 +178,8 @@ NullTally tally_trees(const SequenceView& sequence, std::span<const double> pool
   for_each_replicate(batch.count, team.threads(), team,
                      [&](std::size_t index, std::size_t worker, Team& crew) {
                        Random random(substream(batch.key, batch.first + index));
-                       recorder.record(index, worker, most_draws, crew, [&](std::int64_t node) {
+                       recorder.record(index, worker, most_draws, crew, [&](std::size_t place) {
+                         const std::int64_t node = classes.nodes[place];
                          return sequence.personalization[node] +
                                 sums.draw(static_cast<double>(sequence.in_degree[node]), random);
                        });

@@ -35,7 +35,7 @@ class Matrix(NamedTuple):
     @property
     def weighted(self) -> bool:
         """Whether the edges have weights."""
-        return self.csr.weights.size > 0
+        return self.csr.weighted
 
 
 class Jump(NamedTuple):
@@ -111,7 +111,7 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:
     """A graph with the same shares of weight, whose sums can be inverted, and those sums."""
     strengths = _core.ranking.out_strengths(csr_of(graph), threads)
-    if graph.weights is None:
+    if not csr_of(graph).weighted:
         return graph, strengths
     tiny = (strengths > 0) & (strengths < 1 / _SAFE_STRENGTH)
     if strengths.max() < _SAFE_STRENGTH and not tiny.any():

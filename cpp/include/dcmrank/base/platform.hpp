@@ -1,6 +1,8 @@
 // Everything that differs between compilers.
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <cstdint>
 
 #if defined(_MSC_VER)
@@ -41,6 +43,21 @@ inline void keep_rounds_apart() {
 #if defined(__GNUC__)
   __asm__ volatile("");  // NOLINT(*-no-assembler): it holds no instruction
 #endif
+}
+
+// Reads the next indices before any is used for a write. Many processors let no read pass a write
+// whose address is not yet known, so a loop that alternates the two runs one element at a time.
+template <std::size_t Count, class Index>
+inline std::array<std::size_t, Count> read_together(const Index* indices) {
+  std::array<std::size_t, Count> values;
+  for (std::size_t i = 0; i < Count; ++i) {
+    std::size_t value = indices[i];
+#if defined(__GNUC__)
+    __asm__ volatile("" : "+r"(value));  // NOLINT(*-no-assembler): it only pins the read here
+#endif
+    values[i] = value;
+  }
+  return values;
 }
 
 struct WideProduct {

@@ -1,9 +1,9 @@
 // An estimate x of R in double precision, and the proof of how close it is.
 //
 // The residual of x is r = xM + Q - x. Since x - R = (x - R)M - r, and M shrinks any vector by s in
-// L1, the error obeys |x - R|_1 <= |r|_1 / (1 - s). The residual is computed by compensated
-// summation (base/exact_sum.hpp), and a bound on the rounding that remains is added to it. So the
-// proof holds whatever found x.
+// L1, the error obeys |x - R|_1 <= |r|_1 / (1 - s). The residual is computed from the graph's own
+// edges, and a bound on the rounding in that computation is added to it. So the proof holds
+// whatever found x.
 //
 // PageRank is R / |R|_1: the stationary law of the Markov chain that sends all rank that leaks back
 // to Q, and which shrinks errors by s too. In that chain the residual of x is r less the multiple
@@ -12,6 +12,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -30,9 +31,18 @@ struct Certificate {
   [[nodiscard]] double error_bound(const RankMatrix& matrix) const;
 };
 
+// How the in-edges of a node are added up.
+enum class Summation : std::uint8_t {
+  kCompensated,  // each term by base/exact_sum.hpp
+  kPlainRuns,    // plainly in runs of up to 128 terms, and only the runs by compensation: faster
+};
+
 // The rounding allowance, for rows of at most `longest_row` edges.
-double rounding_allowance(double matrix_norm, bool weighted, double longest_row, double score_norm,
-                          double personalization_norm);
+double rounding_allowance(double matrix_norm, bool weighted, Summation summation,
+                          double longest_row, double score_norm, double personalization_norm);
+
+// The faster way, among those whose allowance is a negligible part of `tol`.
+Summation summation_for(const RankMatrix& matrix, double tol);
 
 // Holds Width vectors side by side: entry (node, lane) is at node * Width + lane.
 template <std::size_t Width>
@@ -41,7 +51,8 @@ class Estimate {
   using Values = std::array<double, Width>;
 
   // Every node must be given its scores, by `set` or `settle`, before `certify`.
-  Estimate(const RankMatrix& matrix, std::span<const double> personalization, Team& team);
+  Estimate(const RankMatrix& matrix, std::span<const double> personalization, Summation summation,
+           Team& team);
 
   void set(std::size_t node, const Values& values) {
     const double coefficient = matrix_.coefficients[node];
@@ -63,6 +74,7 @@ class Estimate {
  private:
   const RankMatrix& matrix_;
   std::span<const double> personalization_;
+  Summation summation_;
   Team& team_;
   std::vector<std::size_t> cuts_;
   Buffer<double> passed_;  // C times the score
@@ -70,6 +82,6 @@ class Estimate {
 
 // The certificate of given scores.
 Certificate certify(const RankMatrix& matrix, std::span<const double> personalization,
-                    std::span<const double> scores, Team& team);
+                    std::span<const double> scores, Summation summation, Team& team);
 
 }  // namespace dcmrank

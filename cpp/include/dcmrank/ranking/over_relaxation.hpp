@@ -15,7 +15,8 @@
 
 namespace dcmrank {
 
-// It is used as a Relaxation is, on the layout of a mesh.
+// It is used as a Relaxation is, on the layout of a mesh. Sweeps work in place, so `run` refuses,
+// as stalled, a layout in which chunks that run at once share an edge.
 template <class Real, std::size_t Width>
 class OverRelaxation {
  public:
@@ -33,6 +34,7 @@ class OverRelaxation {
   Buffer<Real> right_side_;
   Buffer<Real> unknowns_;
   Buffer<Real> table_;
+  bool has_race_;
 };
 
 }  // namespace dcmrank

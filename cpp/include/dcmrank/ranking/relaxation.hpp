@@ -62,7 +62,8 @@ struct RelaxationOutcome {
   template <std::size_t Width>
   double record(const RelaxationGoal<Width>& goal, double noise, const Lanes<Width>& steps,
                 const Lanes<Width>& norms) {
-    const double relative = std::max(goal.relative_residual, noise);
+    const double relative =
+        std::max(goal.relative_residual, noise * (goal.residual_per_step / goal.matrix_norm));
     double excess = 0;
     for (std::size_t lane = 0; lane < Width; ++lane) {
       usable &= norms[lane] <= 64 * kRightSideNorm / (1 - goal.matrix_norm);

@@ -23,8 +23,6 @@ struct ComponentOrder {
   // The components of more than one node. Within each, the edges that the search followed lead
   // forward, which suits Gauss-Seidel.
   std::vector<Group> groups;
-  // False if the search stopped at a large component.
-  bool complete = true;
 };
 
 // The search costs as much as several sweeps, and gains little where most of the graph is one
