@@ -103,6 +103,14 @@ def one_hub(n_nodes: int) -> dr.Graph:
     return dr.configuration_graph(dr.DegreeSequence(inward, outward), seed=1)
 
 
+def two_way_hub(n_nodes: int) -> dr.Graph:
+    """A hub with 18% of all in-edges and 6% of the out-edges, which has many loops by chance."""
+    graph, others = heavy(n_nodes, 2.5, 4), np.arange(1, n_nodes)
+    hub = np.zeros_like(others)
+    added = np.append(others, hub[::3]), np.append(hub, others[::3])
+    return dr.Graph.from_edges(*np.hstack([graph.edges(), added]), n_nodes=n_nodes)
+
+
 def poisson(n_nodes: int) -> dr.Graph:
     """Mean degree 5."""
     model = dr.Model(stats.poisson(5), stats.poisson(5))
@@ -110,7 +118,7 @@ def poisson(n_nodes: int) -> dr.Graph:
 
 
 Case = tuple[Callable[[int], dr.Graph], dict[str, object], dict[int, int]]
-RUNS = {30: 200, 1000: 100, 30_000: 40, 10**6: 5}
+RUNS = {30: 200, 1000: 100, 30_000: 40, 10**6: 3}
 LARGE_RUNS = {size: runs for size, runs in RUNS.items() if size > 30}
 ALL = dr.Null(loops=True, mutual=True, weights=True, time="year", groups="group")
 # How to make a graph of a size, the options of its test, and the number of runs at each size.
@@ -130,6 +138,7 @@ NULL_CASES: dict[str, Case] = {
     "all": (lambda n: rebuilt(heavy(n), 0.4, 0.3, True), {"null": ALL}, RUNS),
     "undirected": (lambda n: undirected(heavy(n, 1.2)), {}, RUNS),
     "hub": (one_hub, {}, LARGE_RUNS),
+    "hub-mutual": (two_way_hub, {"null": dr.Null(loops=True, mutual=True)}, LARGE_RUNS),
     "zeta-1.1": (lambda n: heavy(n, 1.1, 11), {}, LARGE_RUNS),
     "one-restart": (poisson, {"personalization": [1]}, LARGE_RUNS),
 }

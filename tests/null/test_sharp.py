@@ -150,6 +150,26 @@ def test_nothing_is_found_in_graphs_from_the_null(case):
         assert min(getattr(test, f"p_{side}").min() for test in tests) > 0
 
 
+def test_a_flow_that_a_small_class_never_carried_is_not_taken_as_impossible():
+    """One of 10,000 sources is strong, and feeds the first of five relays, which have a time
+    of their own. The sink behind it ranks so high in one random graph of 10,000."""
+    sources, relays = np.arange(10_000), np.arange(10_000, 10_005)
+    starts = np.append(sources, relays)
+    graph = dr.Graph.from_edges(starts, np.append(sources + 10_000, relays + 10_000))
+    nodes = np.arange(graph.n_nodes)
+    result = dr.null_test(
+        graph,
+        39,
+        null=dr.Null(time=np.isin(nodes, relays).astype(int)),
+        personalization=np.where(
+            nodes == 0, 50, np.random.default_rng(1).uniform(1, 2, len(nodes))
+        ),
+        p_values="sharp",
+        seed=1,
+    )
+    assert result.p_high[20_000] > 1e-4 / 2
+
+
 @pytest.mark.filterwarnings("ignore:a simple null")
 @pytest.mark.parametrize("kind", ["multigraph", "erased", "simple", "tree"])
 def test_a_farm_is_confirmed_where_counting_cannot(kind):

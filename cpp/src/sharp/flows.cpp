@@ -4,6 +4,8 @@
 #include <array>
 #include <bit>
 #include <functional>
+#include <iterator>
+#include <utility>
 
 namespace dcmrank {
 namespace {
@@ -32,6 +34,25 @@ void enter(std::uint32_t code, std::int64_t times, std::int64_t* pool) {
 bool is_one_of_few_links_back(const Graph& graph, NodeId source, NodeId target) {
   return graph.out_degree[source] <= kFewLinks &&
          std::ranges::count(graph.in_neighbours(source), target) > 0;
+}
+
+// The mean and the count of each filled bin, from `first_bin` on.
+std::vector<FlowAtom> counted_atoms(std::span<const std::int64_t> pool, std::size_t first_bin) {
+  std::vector<FlowAtom> atoms;
+  for (std::size_t bin = first_bin; bin < kFlowBins; ++bin) {
+    const std::int64_t count = pool[2 * bin];
+    if (count == 0) continue;
+    const auto code = static_cast<std::uint32_t>((bin << kOffsetBits) + pool[2 * bin + 1] / count);
+    atoms.push_back({std::bit_cast<float>(kLowest + code), static_cast<double>(count)});
+  }
+  return atoms;
+}
+
+std::vector<FlowAtom> normalized(std::vector<FlowAtom> atoms) {
+  double total = 0;
+  for (const FlowAtom& atom : atoms) total += atom.mass;
+  for (FlowAtom& atom : atoms) atom.mass /= total;
+  return atoms;
 }
 
 }  // namespace
@@ -82,18 +103,24 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
   }
 }
 
-std::vector<FlowAtom> flow_law(std::span<const std::int64_t> pool) {
-  std::vector<FlowAtom> atoms;
-  double total = 0;
-  for (std::size_t bin = 0; bin < kFlowBins; ++bin) {
-    const std::int64_t count = pool[2 * bin];
-    if (count == 0) continue;
-    const auto code = static_cast<std::uint32_t>((bin << kOffsetBits) + pool[2 * bin + 1] / count);
-    atoms.push_back({std::bit_cast<float>(kLowest + code), static_cast<double>(count)});
-    total += atoms.back().mass;
+std::vector<std::vector<FlowAtom>> flow_laws(std::span<const std::int64_t> pools) {
+  std::vector<std::int64_t> merged(kFlowEntries, 0);
+  for (std::size_t entry = 0; entry < pools.size(); ++entry)
+    merged[entry % kFlowEntries] += pools[entry];
+  std::vector<std::vector<FlowAtom>> laws;
+  for (std::size_t first = 0; first < pools.size(); first += kFlowEntries) {
+    const auto pool = pools.subspan(first, kFlowEntries);
+    std::size_t end_bin = kFlowBins;
+    while (end_bin > 0 && pool[2 * (end_bin - 1)] == 0) --end_bin;
+    if (end_bin == 0) {
+      laws.push_back({{0, 1}});
+      continue;
+    }
+    std::vector<FlowAtom> law = counted_atoms(pool, 0);
+    std::ranges::copy(normalized(counted_atoms(merged, end_bin)), std::back_inserter(law));
+    laws.push_back(normalized(std::move(law)));
   }
-  for (FlowAtom& atom : atoms) atom.mass /= total;
-  return atoms.empty() ? std::vector<FlowAtom>{{0, 1}} : atoms;
+  return laws;
 }
 
 }  // namespace dcmrank

@@ -72,9 +72,7 @@ class Scorer {
         returns_(model.graph, model.coefficients, model.new_loops),
         scores_{Buffer<double>(2 * classes.nodes.size(), 1.0),
                 Buffer<double>(2 * sample.anchor_starts.back(), 1.0)} {
-    for (std::size_t first = 0; first < model.pools.size(); first += kFlowEntries) {
-      pools_.emplace_back(model.pools.subspan(first, kFlowEntries));
-    }
+    for (std::vector<FlowAtom>& law : flow_laws(model.pools)) pools_.emplace_back(std::move(law));
   }
 
   // Classes that draw from the same pools come together, so that they share one law of the sum.

@@ -145,7 +145,7 @@ DCMRANK_VECTORIZED Spectrum invert(const Spectrum& spectrum) {
 
 }  // namespace
 
-FlowPool::FlowPool(std::span<const std::int64_t> histogram) : atoms_(flow_law(histogram)) {
+FlowPool::FlowPool(std::vector<FlowAtom> law) : atoms_(std::move(law)) {
   for (int index = 0; index < kLevels; ++index) {
     const double rate = std::ldexp(1.0, -(kLowestLevel + index));
     double lost = 0;

@@ -41,7 +41,11 @@ struct FlowAtom {
   double mass;
 };
 
-// One pool as a probability law, by rising value. An empty pool is the constant 0.
-std::vector<FlowAtom> flow_law(std::span<const std::int64_t> pool);
+// Each pool as a probability law, by rising value. An empty pool is the constant 0.
+//
+// One more graph would bring a pool a new largest flow about as often as any replicate did. With
+// many pools that happens in most graphs, and must not look impossible. So each pool gets one more
+// count, spread as the flows of all pools are beyond its own largest.
+std::vector<std::vector<FlowAtom>> flow_laws(std::span<const std::int64_t> pools);
 
 }  // namespace dcmrank

@@ -47,7 +47,7 @@ class FlowPool {
     double log_mass;
   };
 
-  explicit FlowPool(std::span<const std::int64_t> histogram);
+  explicit FlowPool(std::vector<FlowAtom> law);
 
   [[nodiscard]] double least() const { return atoms_.front().value; }
   // log E exp(-(X - least()) / 2^level), for each level from the lowest.
