@@ -1,3 +1,4 @@
+import json
 import warnings
 from contextlib import suppress
 
@@ -67,6 +68,27 @@ def test_what_is_written_is_read_back(folder, suffix, graph):
         assert suffix in (".adjlist", ".graphml"), refusal  # noqa: PT017
         return
     assert edge_counts(dr.read_graph(folder / f"graph{suffix}")) == edge_counts(graph)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"),
+    [
+        (".gml", nx.read_gml),
+        (".gexf", nx.read_gexf),
+        (".graphml", nx.read_graphml),
+        (".json", lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="edges")),
+    ],
+)
+def test_networkx_reads_weights_as_the_same_floats_across_batches(
+    folder, monkeypatch, suffix, read
+):
+    monkeypatch.setattr("dcmrank._files.formats.writing._EDGES_PER_BATCH", 3)
+    weights = [3.0, -2.0, 1e-7, 1e22, -1.5e300, 5e-324, 0.1 + 0.2, 123456789012345678.0]
+    edges = [(f"{{{k}}}", "é", weight) for k, weight in enumerate(weights)]
+    dr.write_graph(edges, path := folder / f"weights{suffix}")
+    found = sorted(read(path).edges(data="weight"))
+    assert found == edges
+    assert {type(weight) for *_, weight in found} == {float}
 
 
 @pytest.mark.parametrize(

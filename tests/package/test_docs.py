@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import dcmrank as dr
+from dcmrank._files.registry import FORMATS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -67,3 +68,11 @@ def test_links_and_named_tests_exist(page):
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     assert [name for name in dr.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_the_table_of_formats_has_the_endings_that_are_read():
+    text = (ROOT / "docs/formats.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\w+)` \|((?: \.\w+)*) \|", text, re.M)
+    assert {name: set(endings.split()) for name, endings in rows if name != "format"} == {
+        one.name: {*one.suffixes, *one.loose_suffixes} for one in FORMATS
+    } | {"xlsx": {".xlsx"}}

@@ -82,7 +82,8 @@ void Relaxation<Real, Width>::start() {
     team_.run(parts.size(), [&](std::size_t index) {
       parts[index] = sum_lanes<Real, Width, 3>(layout_.chunks[index], terms);
     });
-    std::tie(entering_, result_leaks_[place_], direction_leak_) = std::tuple_cat(add_up(parts));
+    std::tie(right_side_sum_, result_leaks_[place_], direction_leak_) =
+        std::tuple_cat(add_up(parts));
   }
   mix({});
 }
@@ -135,7 +136,7 @@ auto Relaxation<Real, Width>::balancing_shift(const std::array<MixingWeights, Wi
     for (std::size_t place = 0; place < n_filled_; ++place)
       leak += weights[lane][place] * (result_leaks_[place][lane] - last);
     const double per_unit = balance_ == Balance::kAlongIterate ? last : direction_leak_[lane];
-    if (per_unit > 0) shift[lane] = (entering_[lane] - leak) / per_unit;
+    if (per_unit > 0) shift[lane] = (right_side_sum_[lane] - leak) / per_unit;
   }
   return shift;
 }

@@ -170,6 +170,7 @@ void Propagator::solve(LaneBlock& block, double tol, Team& team) const {
     }
     return false;
   };
+  // Plain sweeps are within tol by then even if their steps do not show it, so they cannot fail.
   if (!undirected_ || !converges(2 / (1 + std::sqrt(1 - norm_ * norm_)))) converges(1);
   in_parts([&](std::size_t begin, std::size_t end) { receive(block, begin, end); });
 }

@@ -98,7 +98,7 @@ def analyze(
     if graph_out is not None:
         write_graph(result.to_graph(), graph_out)
     if as_json:
-        show_json(tables.summary(result) | {"top": tables.summary(result, top)["top"]})
+        show_json(tables.summary(result, top))
     else:
         show_answer(result, top)
     notice_written(outputs)

@@ -1,6 +1,5 @@
 """A graph in the types of other libraries, and its edges as a file lists them."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -14,8 +13,6 @@ from dcmrank._graphs.values import Attributes, plain_values
 
 UNDIRECTED_MARK = "undirected"
 """The attribute of an exported directed graph that stands for an undirected one."""
-
-_BLOCK = 1 << 16
 
 
 class Exportable(Protocol):
@@ -43,16 +40,6 @@ class EdgeArrays(NamedTuple):
     targets: Integers
     weights: Floats | None
 
-    def rows(self, names: Any) -> Iterator[tuple[Any, Any, float | None]]:
-        """Each edge with the `names` of its ends, as plain Python values."""
-        names = np.fromiter(names, object)
-        for start in range(0, len(self.sources), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            sources, targets = names[self.sources[block]], names[self.targets[block]]
-            weights = self.weights
-            values = [None] * len(sources) if weights is None else weights[block].tolist()
-            yield from zip(sources, targets, values, strict=True)
-
 
 def listed_edges(graph: Exportable, both_ways: bool = False) -> EdgeArrays:
     """The edges, an undirected one only once unless `both_ways`. Every stored loop is listed."""
@@ -79,10 +66,12 @@ def to_networkx(graph: Exportable, directed: bool | None) -> Any:
         for label, value in zip(labels, plain_values(values), strict=True):
             if value is not None:
                 result.nodes[label][name] = value
-    result.add_edges_from(
-        (source, target, {} if weight is None else {"weight": weight})
-        for source, target, weight in listed_edges(graph, directed).rows(labels)
-    )
+    sources, targets, weights = listed_edges(graph, directed)
+    ends = graph.labels[sources].tolist(), graph.labels[targets].tolist()
+    if weights is None:
+        result.add_edges_from(zip(*ends, strict=True))
+    else:
+        result.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
     return result
 
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _MEMBERS_IN_SUMMARY = 50
+_LISTED = 10  # nodes of each kind, in a summary
 _IN_GRAPH = ("pagerank", "observed", "expected", "ratio", "q_high", "q_low")
 
 
@@ -76,18 +77,18 @@ def annotated_graph(analysis: Analysis) -> Graph:
     )
 
 
-def summary(analysis: Analysis, count: int = 10) -> dict[str, Any]:
-    """See `Analysis.to_dict`. Each list holds up to `count` nodes of a kind."""
+def summary(analysis: Analysis, top: int = _LISTED) -> dict[str, Any]:
+    """See `Analysis.to_dict`. It lists the `top` nodes with the highest ranks."""
     null, rings = analysis.null, analysis.rings
     fits = {"rank": analysis.rank_tail, "in_degree": analysis.in_degree_tail}
     keys, titles = rung_keys([rung.null for rung in analysis.ladder]), findings.titles(analysis)
     columns = node_columns(analysis)
     chosen = {
-        "top": highest(analysis.ranking.scores, count),
-        "overranked": standing_out(null, count, high=True),
-        "underranked": standing_out(null, count, high=False),
+        "top": highest(analysis.ranking.scores, top),
+        "overranked": standing_out(null, _LISTED, high=True),
+        "underranked": standing_out(null, _LISTED, high=False),
     }
-    listed = (part.outliers[:count] for part in findings.sections(analysis))
+    listed = (part.outliers[:_LISTED] for part in findings.sections(analysis))
     return {
         "ladder": [_rung(*parts) for parts in zip(keys, titles, analysis.ladder, strict=True)],
         "outliers": [_outlier(outlier) for outliers in listed for outlier in outliers],

@@ -1,4 +1,5 @@
-// An estimate x of R in double precision, and the proof of how close it is.
+// An estimate x of the ranks R = RM + Q in double precision, and the proof of how close it is. The
+// matrix M, its coefficients C and its norm s are those of matrix.hpp; Q is the personalization.
 //
 // The residual of x is r = xM + Q - x. Since x - R = (x - R)M - r, and M shrinks any vector by s in
 // L1, the error obeys |x - R|_1 <= |r|_1 / (1 - s). The residual is computed from the graph's own
@@ -28,6 +29,7 @@ struct Certificate {
   double rounding = 0;  // how much larger the true residual can be
   double norm = 0;      // of x
 
+  // Relative to `norm`. It includes the drift, and is that of PageRank, if `matrix.normalized`.
   [[nodiscard]] double error_bound(const RankMatrix& matrix) const;
 };
 
@@ -41,7 +43,8 @@ enum class Summation : std::uint8_t {
 double rounding_allowance(double matrix_norm, bool weighted, Summation summation,
                           double longest_row, double score_norm, double personalization_norm);
 
-// The faster way, among those whose allowance is a negligible part of `tol`.
+// Plain runs where they are faster, and their allowance is a negligible part of the relative error
+// `tol`; otherwise compensation.
 Summation summation_for(const RankMatrix& matrix, double tol);
 
 // Holds Width vectors side by side: entry (node, lane) is at node * Width + lane.
@@ -50,7 +53,8 @@ class Estimate {
  public:
   using Values = std::array<double, Width>;
 
-  // Every node must be given its scores, by `set` or `settle`, before `certify`.
+  // Every node must be given its scores, by `set` or `settle`, before `certify`. Sinks are exempt
+  // if that is told to settle them.
   Estimate(const RankMatrix& matrix, std::span<const double> personalization, Summation summation,
            Team& team);
 
@@ -62,7 +66,7 @@ class Estimate {
     }
   }
 
-  // Solves the equation of each node in turn, from the scores of its in-neighbours.
+  // Solves the equation of each node in turn, from the scores that its in-neighbours have by then.
   void settle(std::span<const NodeId> nodes);
 
   // Fills `residuals`. With `settle_sinks`, nodes without out-edges are settled on the way.

@@ -3,8 +3,8 @@
 //
 // Each row moves w times as far as a Gauss-Seidel sweep would move it. On an undirected graph the
 // system is symmetric and positive definite after scaling by the degrees, so that any w between 0
-// and 2 converges. On a grid w = 2 / (1 + sqrt(1 - s^2)) is best, and a sweep then shrinks the
-// error by w - 1: at s = 0.99 that is 0.75, where plain sweeps give 0.98.
+// and 2 converges. We take w = 2 / (1 + sqrt(1 - s^2)) for the damping s, which is best on a grid.
+// A sweep then shrinks the error by w - 1: at s = 0.99 that is 0.75, where plain sweeps give 0.98.
 //
 // Nothing rests on its accuracy. The caller measures the residual afterwards.
 #pragma once
@@ -15,8 +15,9 @@
 
 namespace dcmrank {
 
-// It is used as a Relaxation is, on the layout of a mesh. Sweeps work in place, so `run` refuses,
-// as stalled, a layout in which chunks that run at once share an edge.
+// It is used as a Relaxation is, but neither mixes nor balances. The layout must be in the order of
+// mesh.hpp. Sweeps work in place, so `run` refuses, as stalled, a layout in which two threads could
+// take the two ends of an edge at once.
 template <class Real, std::size_t Width>
 class OverRelaxation {
  public:

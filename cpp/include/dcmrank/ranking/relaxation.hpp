@@ -1,14 +1,25 @@
 // Solves x = xM + b approximately, by Gauss-Seidel sweeps with two accelerations.
 //
+// M is the rank matrix, restricted to the rows of a Layout, and s < 1 is the largest share of its
+// rank that any node passes on (matrix.hpp). The right side b is the personalization in a first
+// solve. In a later round of refinement.hpp it is the residual so far, which has both signs, and x
+// is a correction.
+//
 // A sweep sets each unknown in turn to its entry of xM + b, from the newest values at hand. Its
-// step is the change that it makes, and the residual after it is at most s times the step in L1.
+// step is the change that it makes to x. The residual xM + b - x after a sweep is at most s times
+// the step, in the L1 norm, which is how the sweeps know when to stop.
 //
 // Balancing. Sum the equation over all rows: at the solution, the rank that leaks out of the rows
 // equals the sum of b. Sweeps even out the shares of the nodes quickly but correct their total
-// slowly, so before each sweep x is scaled, or moved along a given direction, until that identity
-// holds. This is a coarse correction with one unknown, known in reactor physics as rebalancing.
+// slowly, so before each sweep a multiple of a positive vector is added to x, such that this
+// identity holds. This is a coarse correction with one unknown, known in reactor physics as
+// rebalancing.
 //
-// Mixing. Once sweeps slow down, each starts from a combination of the last few (anderson.hpp).
+// Mixing. Once sweeps slow down, each starts from the combination of the last few results that
+// makes the same combination of their steps smallest. That is Anderson mixing (anderson.hpp).
+//
+// Width independent right sides, called lanes, are solved at once. Every array of values holds the
+// entry of (row, lane) at row * Width + lane. Real is float or double.
 #pragma once
 
 #include <algorithm>
@@ -24,48 +35,62 @@
 
 namespace dcmrank {
 
-// So many vectors are solved side by side, each in its own lane.
+// The Width of a solve for many vectors. That of a single one is 1.
 inline constexpr std::size_t kVectorsPerBlock = 8;
 
-// Right-hand sides are scaled to about this L1 norm, so that squares of steps fit a float.
+// Callers scale each right side to about this L1 norm. The squares of its largest and of its
+// smallest useful steps, which mixing needs, then both lie within the range of a float.
 inline constexpr double kRightSideNorm = 0x1p40;
 
-// The power of two that does so.
+// The power of two by which to multiply a right side of this L1 norm.
 inline double right_side_scale(double norm) {
   return norm > 0 ? std::ldexp(kRightSideNorm, -std::max(std::ilogb(norm), -900) - 1) : 1;
 }
 
-// The direction in which mass is balanced. It must be positive, and near the solution for Q.
-enum class Balance : std::uint8_t { kNone, kAlongIterate, kAlongDirection };
+// Which vector balancing adds a multiple of. It works best if that has the shape of the ranks.
+enum class Balance : std::uint8_t {
+  kNone,
+  kAlongIterate,    // x itself, which only suits a right side without negative entries
+  kAlongDirection,  // Relaxation::direction(): for a correction, the ranks that are being corrected
+};
 
+// When to stop, and which accelerations to use. Norms are L1, on the scale of the right side.
 template <std::size_t Width>
 struct RelaxationGoal {
-  double matrix_norm;        // s
-  double residual_per_step;  // s is sure to hold; less, where an earlier round has shown it
-  std::array<double, Width> residual = {};  // stop at this L1 residual,
-  double relative_residual;                 // or at this share of the solution's norm
+  double matrix_norm;  // s
+  // The residual is taken to be this multiple of the last step. With s that is a proof. A caller
+  // that measures the residual itself afterwards may pass less, to stop sooner.
+  double residual_per_step;
+  std::array<double, Width> residual = {};  // a lane is done at this residual,
+  double relative_residual;                 // or at this multiple of the norm of its x
   bool mix = true;
   Balance balance = Balance::kNone;
-  // Mixing is given up unless a sweep gains as much as this many power iterations are sure to.
+  // A run that may mix stops as stalled if, over some tens of sweeps, the step does not shrink by
+  // s^least_pace a sweep. The power iteration is sure to reach a pace of 1.
   double least_pace = 1;
 };
 
+// If it is usable but neither reached nor stalled, the run met its cap on the number of sweeps.
 struct RelaxationOutcome {
   std::int64_t sweeps = 0;
-  double last_step = 0;  // of the first lane
-  bool reached = false;
-  bool stalled = false;
-  bool usable = true;  // false if it diverged
+  double last_step = 0;  // the norm of the last step, in the first lane
+  bool reached = false;  // every lane met its goal, or came as near as rounding allows
+  bool stalled = false;  // progress was too slow, so another order of the rows may do better
+  bool usable = true;    // false if x diverged, and must be thrown away
 
-  // Takes the L1 norms of a sweep's step and result. Returns the residual over its goal, in the
-  // worst lane. No goal is below `noise` times the norm.
+  // Counts a sweep, given the norms of its step and of x. Returns how many times too large the
+  // residual still is, in the worst lane. A lane also counts as done once s times its step is
+  // below `noise` times the norm of x: a few units of rounding, which steps cannot fall far below.
   template <std::size_t Width>
   double record(const RelaxationGoal<Width>& goal, double noise, const Lanes<Width>& steps,
                 const Lanes<Width>& norms) {
-    const double relative =
-        std::max(goal.relative_residual, noise * (goal.residual_per_step / goal.matrix_norm));
+    // The same limit on the step, as a residual by the goal's estimate.
+    const bool below_s = goal.residual_per_step < goal.matrix_norm;
+    const double reachable = below_s ? noise * goal.residual_per_step / goal.matrix_norm : noise;
+    const double relative = std::max(goal.relative_residual, reachable);
     double excess = 0;
     for (std::size_t lane = 0; lane < Width; ++lane) {
+      // The solution's norm is at most that of b over 1 - s, so far beyond that x has diverged.
       usable &= norms[lane] <= 64 * kRightSideNorm / (1 - goal.matrix_norm);
       const double allowed = std::max(goal.residual[lane], relative * norms[lane]);
       if (steps[lane] > 0)
@@ -78,45 +103,51 @@ struct RelaxationOutcome {
   }
 };
 
+// Fill right_side(), and direction() if it is used; call run(); read solution(). Each run starts
+// anew from x = b. The layout and the team must outlive it.
 template <class Real, std::size_t Width>
 class Relaxation {
  public:
   Relaxation(const Layout<Real>& layout, Team& team);
 
-  // To be filled before each run: Width values a row.
   [[nodiscard]] Real* right_side() { return right_side_.data(); }
-  [[nodiscard]] Real* direction() { return direction_.data(); }  // for kAlongDirection
+  [[nodiscard]] Real* direction() { return direction_.data(); }
   RelaxationOutcome run(const RelaxationGoal<Width>& goal);
+  // Like direction(), it leaves out what a node's own loops return: see layout.hpp.
   [[nodiscard]] const Real* solution() const { return results_[place_].data(); }
 
  private:
-  // The sums of a sweep. Its step's product with each step in the history comes first.
+  // The sums over all rows that follow a sweep. The first kHistory are the inner products of its
+  // step with each kept step. Then come the norms of the step and of x, and the rank that leaks.
   enum Sum : std::uint8_t { kStep = kHistory, kNorm, kLeak, kSums };
   using Measures = std::array<Lanes<Width>, kSums>;
 
   void start();
   Measures sweep();
   Measures measure(const Chunk& chunk);
+  // The multiple of the balancing vector that the mixture with these weights needs.
   Lanes<Width> balancing_shift(const std::array<MixingWeights, Width>& weights) const;
+  // Writes the point from which the next sweep starts: the mixture, balanced.
   void mix(const std::array<MixingWeights, Width>& weights);
 
   const Layout<Real>& layout_;
   Team& team_;
   Buffer<Real> right_side_;
   Buffer<Real> direction_;
-  Buffer<Real> table_;
-  Buffer<Real> carried_;  // by the edges of one wave of tiles
+  Buffer<Real> table_;    // what each row passes along an edge; the layout's edges index it
+  Buffer<Real> carried_;  // only with tiles.hpp: the flows that are being added up
+  // The history is a ring of the last kHistory sweeps. Until mixing begins it uses only place 0.
   std::array<Buffer<Real>, kHistory> results_;
   // Each holds the point that a sweep starts from, and after the sweep the step that it made.
   std::array<Buffer<Real>, kHistory> steps_;
+  std::size_t place_ = 0;     // of the present sweep in the ring
+  std::size_t n_filled_ = 0;  // how many places of the ring are in use
+  bool mixing_ = false;       // once on, it stays on for later runs
   std::vector<Measures> chunk_measures_;
-  bool mixing_ = false;  // whether earlier sweeps are kept and mixed in
   Balance balance_ = Balance::kNone;
-  Lanes<Width> entering_{};
-  Lanes<Width> direction_leak_{};
-  std::array<Lanes<Width>, kHistory> result_leaks_{};
-  std::size_t place_ = 0;  // of the present sweep in the history
-  std::size_t n_filled_ = 0;
+  Lanes<Width> right_side_sum_{};
+  Lanes<Width> direction_leak_{};                      // the rank that would leak from direction_
+  std::array<Lanes<Width>, kHistory> result_leaks_{};  // and that from each of results_
 };
 
 }  // namespace dcmrank

@@ -2,9 +2,10 @@
 // rank R and coefficient C. Replicates are tallied into pools, one for each set of edges that the
 // null model mixes.
 //
-// A pool is a histogram with 16 bins to each power of two. A bin holds its count, and the sum of
-// its values' offsets from its lower end, which gives their mean. Both are integers, so the totals
-// do not depend on the order in which threads add to them.
+// A pool is a histogram with 16 bins to each power of two, from 2^-32 to 2^32; flows outside go to
+// the ends. A bin holds its count, and the sum of its values' offsets from its lower end in fixed
+// point, which gives their mean. Both are integers, so the totals do not depend on the order in
+// which threads add to them.
 #pragma once
 
 #include <cstdint>
@@ -29,8 +30,8 @@ struct FlowSorting {
 
 // Adds the flow of each edge of one replicate to its pool. Some flows are large only because they
 // circle back to their source, and no other node could receive them, so they are left out: that of
-// a loop, and a large one into a node whose only out-edge leads straight back. Under a null that
-// keeps mutual links such returns are normal, and only loops are left out.
+// a loop, and one above the mean rank into a node whose only out-edge leads straight back. Under a
+// null that keeps mutual links such returns are normal, and only loops are left out.
 void add_flows(const Graph& graph, std::span<const double> coefficients,
                std::span<const double> ranks, const FlowSorting& sorting,
                std::span<std::int64_t> pools, Team& team);
@@ -43,9 +44,9 @@ struct FlowAtom {
 
 // Each pool as a probability law, by rising value. An empty pool is the constant 0.
 //
-// One more graph would bring a pool a new largest flow about as often as any replicate did. With
-// many pools that happens in most graphs, and must not look impossible. So each pool gets one more
-// count, spread as the flows of all pools are beyond its own largest.
+// A new graph exceeds the largest flow in a pool with a chance of about 1 / replicates. With many
+// pools, most graphs do so in some pool, and that must not look impossible. So each pool gets one
+// more count, spread over the larger flows that the other pools hold, if there are any.
 std::vector<std::vector<FlowAtom>> flow_laws(std::span<const std::int64_t> pools);
 
 }  // namespace dcmrank

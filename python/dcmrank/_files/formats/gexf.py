@@ -10,8 +10,13 @@ from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
 from dcmrank._files.formats.document import TEXT, XML_PROLOGUE, Elements, xml_root
 from dcmrank._files.formats.records import Records, assemble_records, either
-from dcmrank._files.formats.writing import label_texts, node_attributes, values_of, xml_text
-from dcmrank._graphs.export import listed_edges
+from dcmrank._files.formats.writing import (
+    label_texts,
+    node_attributes,
+    values_of,
+    write_edges,
+    xml_text,
+)
 from dcmrank._graphs.graph import Graph
 
 MARK = re.compile(XML_PROLOGUE + rb"<(?:\w+:)?gexf[\s>/]")
@@ -64,9 +69,8 @@ def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
         inner = values and f"<attvalues>{values}</attvalues>"
         stream.write(f'<node id="{id_}" label="{id_}">{inner}</node>\n'.encode())
     stream.write(b"</nodes>\n<edges>\n")
-    for edge, (source, target, weight) in enumerate(listed_edges(graph).rows(ids)):
-        weighs = "" if weight is None else f' weight="{weight!r}"'
-        stream.write(f'<edge id="{edge}" source="{source}" target="{target}"{weighs}/>\n'.encode())
+    line = '<edge id="{number}" source="{source}" target="{target}"{weighs}/>\n'
+    write_edges(graph, stream, ids, line, ' weight="{weight}"')
     stream.write(b"</edges>\n</graph>\n</gexf>\n")
 
 

@@ -13,8 +13,7 @@ from dcmrank._files.delimited import cells
 from dcmrank._files.formats.document import parse
 from dcmrank._files.formats.entities import escape, unescape
 from dcmrank._files.formats.records import Records, assemble_records, either
-from dcmrank._files.formats.writing import label_texts, node_attributes, values_of
-from dcmrank._graphs.export import listed_edges
+from dcmrank._files.formats.writing import label_texts, node_attributes, values_of, write_edges
 from dcmrank._graphs.graph import Graph
 
 _GAP = rb"(?:\s++|\#[^\r\n]*+)*+"
@@ -46,9 +45,8 @@ def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
     for node, name in enumerate(label_texts(graph)):
         values = "".join(f" {one.name} {_spelled(x)}" for _, one, x in values_of(attributes, node))
         stream.write(f"  node [ id {node} label {_spelled(name)}{values} ]\n".encode())
-    for source, target, weight in listed_edges(graph).rows(range(graph.n_nodes)):
-        weighs = "" if weight is None else f" weight {_spelled(weight)}"
-        stream.write(f"  edge [ source {source} target {target}{weighs} ]\n".encode())
+    line = "  edge [ source {source} target {target}{weighs} ]\n"
+    write_edges(graph, stream, map(str, range(graph.n_nodes)), line, " weight {weight}")
     stream.write(b"]\n")
 
 

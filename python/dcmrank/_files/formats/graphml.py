@@ -15,9 +15,9 @@ from dcmrank._files.formats.writing import (
     label_texts,
     node_attributes,
     values_of,
+    write_edges,
     xml_text,
 )
-from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 
 MARK = re.compile(rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml[\s>])", re.I)
@@ -71,9 +71,8 @@ def write(graph: Graph, stream: IO[bytes], _suffix: str) -> None:
             for number, _, value in values_of(attributes, node)
         )
         stream.write(f'<node id="{id_}">{data}</node>\n'.encode())
-    for source, target, weight in listed_edges(graph).rows(ids):
-        data = "" if weight is None else f'<data key="weight">{weight!r}</data>'
-        stream.write(f'<edge source="{source}" target="{target}">{data}</edge>\n'.encode())
+    line = '<edge source="{source}" target="{target}">{weighs}</edge>\n'
+    write_edges(graph, stream, ids, line, '<data key="weight">{weight}</data>')
     stream.write(b"</graph>\n</graphml>\n")
 
 

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import IO, Any
 
@@ -17,10 +16,9 @@ from dcmrank._files.assemble import Reading
 from dcmrank._files.content import Content
 from dcmrank._files.delimited import cells
 from dcmrank._files.formats.records import Records, assemble_records, from_dicts
-from dcmrank._files.formats.writing import label_texts, node_attributes, values_of
+from dcmrank._files.formats.writing import label_texts, node_attributes, values_of, write_edges
 from dcmrank._graphs.column_names import find_endpoints
 from dcmrank._graphs.columns import Header
-from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 
 MARK = re.compile(rb'\s*(?:\{\s*"[^"\r\n]*"\s*:|\[\s*[\[{])')
@@ -79,29 +77,19 @@ def write(graph: Graph, stream: IO[bytes], suffix: str) -> None:
     shadowed = any(one.name.casefold() in ("label", "name") for one in attributes)
     named = ["name"] * for_cytoscape + ["label"] * shadowed
 
-    def node(index: int) -> Record:
+    def node(index: int) -> str:
         finite = {one.name: x for _, one, x in values_of(attributes, index) if not _is_infinite(x)}
-        return dict.fromkeys(["id", *named], ids[index]) | finite
-
-    def write_list(name: str, records: Iterable[Record]) -> None:
-        stream.write(f'"{name}": ['.encode())
-        for position, record in enumerate(records):
-            line = json.dumps({"data": record} if for_cytoscape else record)
-            stream.write(f"{',' * (position > 0)}\n{line}".encode())
-        stream.write(b"\n]")
+        record = dict.fromkeys(["id", *named], ids[index]) | finite
+        return "\n" + json.dumps({"data": record} if for_cytoscape else record)
 
     stream.write(f'{{"directed": {json.dumps(graph.directed)}, "multigraph": true, '.encode())
     stream.write(b'"data": {}, "elements": {' if for_cytoscape else b'"graph": {}, ')
-    write_list("nodes", map(node, range(graph.n_nodes)))
-    stream.write(b", ")
-    write_list(
-        "edges",
-        (
-            {"source": source, "target": target} | ({} if weight is None else {"weight": weight})
-            for source, target, weight in listed_edges(graph).rows(ids)
-        ),
-    )
-    stream.write(b"}}\n" if for_cytoscape else b"}\n")
+    nodes = ",".join(map(node, range(graph.n_nodes)))
+    stream.write(f'"nodes": [{nodes}\n], "edges": ['.encode())
+    edge = '{{"source": {source}, "target": {target}{weighs}}}'
+    line = '\n{{"data": ' + edge + "}}" if for_cytoscape else "\n" + edge
+    write_edges(graph, stream, map(json.dumps, ids), line, ', "weight": {weight}', separator=",")
+    stream.write(b"\n]}}\n" if for_cytoscape else b"\n]}\n")
 
 
 def _load(content: Content) -> Any:

@@ -2,17 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator
+from string import Formatter
+from typing import IO, Any, NamedTuple
 from xml.sax.saxutils import escape
 
 import numpy as np
 
 from dcmrank._base.errors import InputError
 from dcmrank._base.words import shown
+from dcmrank._graphs.export import listed_edges
 from dcmrank._graphs.graph import Graph
 from dcmrank._graphs.values import Values, plain_values
 
+_EDGES_PER_BATCH = 1 << 18
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _XML_SPELLINGS = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
@@ -50,6 +53,41 @@ def values_of(attributes: list[Attribute], node: int) -> Iterator[tuple[int, Att
     for number, attribute in enumerate(attributes):
         if attribute.values[node] is not None:
             yield number, attribute, attribute.values[node]
+
+
+def write_edges(
+    graph: Graph,
+    stream: IO[bytes],
+    names: Iterable[str],
+    line: str,
+    weighs: str,
+    separator: str = "",
+) -> None:
+    """Writes `line` for each edge, with its {number}, and the `names` of its {source} and {target}.
+
+    {weighs} stands for `weighs`, which holds the {weight}, or for nothing without weights.
+    """
+    import pyarrow as pa
+    from pyarrow import compute
+
+    sources, targets, weights = listed_edges(graph)
+    template = separator + line.replace("{weighs}", "" if weights is None else weighs)
+    text = pa.large_string()
+    spelled = pa.array(names, text)
+    for start in range(0, len(sources), _EDGES_PER_BATCH):
+        batch = np.arange(start, min(start + _EDGES_PER_BATCH, len(sources)))
+        fields = {"source": spelled.take(sources[batch]), "target": spelled.take(targets[batch])}
+        fields["number"] = pa.array(batch).cast(text)
+        if weights is not None:
+            # Without a point, GML and JSON would take a weight for an integer.
+            digits = pa.array(weights[batch]).cast(text)
+            fields["weight"] = compute.replace_substring_regex(digits, r"^(-?\d+)(e|$)", r"\1.0\2")
+        parts = []
+        for literal, field, *_ in Formatter().parse(template):
+            parts += [pa.scalar(literal, text), *([fields[field]] if field else [])]
+        lines = compute.binary_join_element_wise(*parts, pa.scalar("", text))
+        size = compute.sum(compute.binary_length(lines)).as_py()
+        stream.write(lines.buffers()[2][0 if start else len(separator) : size])
 
 
 def xml_text(value: object) -> str:
