@@ -91,6 +91,19 @@ def test_networkx_reads_weights_as_the_same_floats_across_batches(
     assert {type(weight) for *_, weight in found} == {float}
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".adjlist", ".parquet", ".net", ".json"])
+def test_edges_that_are_listed_both_ways_are_not_doubled_again(folder, suffix):
+    network = nx.Graph([("a", "b"), ("b", "c"), ("c", "c")])
+    dr.write_graph(network.to_directed(), path := folder / f"both_ways{suffix}")
+    graph = dr.read_graph(path, directed=False)
+    assert (graph.n_edges, graph.directed) == (5, False)
+    assert dr.pagerank(graph).to_dict() == pytest.approx(
+        nx.pagerank(network, tol=1e-12, max_iter=999)
+    )
+    dr.write_graph([("a", "b"), ("b", "a"), ("b", "c")], path)
+    assert dr.read_graph(path, directed=False).n_edges == 6
+
+
 @pytest.mark.parametrize(
     "suffix", [".csv.gz", ".txt.bz2", ".gml.xz", ".net.zst", ".parquet.zip", ".csv.zst"]
 )

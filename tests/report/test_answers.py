@@ -192,3 +192,11 @@ def test_the_terminal_gives_each_notice_once(tmp_path, monkeypatch, capfd):
     notes = run("analyze", "pairs.csv", "--replicates", "19", "--kind", "simple").err
     assert notes.count("all edges of this directed graph are mutual") == 1
     assert notes.count("parallel edges merged") == 1
+
+
+def test_a_format_that_would_drop_the_results_is_refused_at_once(tmp_path, monkeypatch, capfd):
+    run = command_runner(tmp_path, monkeypatch, capfd)
+    dr.write_graph([(0, 1), (1, 2)], "links.csv")
+    refusal = run("analyze", "links.csv", "--graph-out", "ranked.csv", status=2).err
+    assert "cannot hold results" in " ".join(refusal.split())
+    assert [path.name for path in tmp_path.iterdir()] == ["links.csv"]

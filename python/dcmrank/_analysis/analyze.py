@@ -73,8 +73,8 @@ def analyze(
         The random graphs of each rung; by default from 39 to 9,999, as suits the size.
     kind
         What becomes of loops and parallel edges in the random graphs: "multigraph" (the default),
-        "erased", "repeated" or "simple", as in `configuration_graph`. "tree" ranks no random graphs
-        on the first rung.
+        "erased", "repeated" or "simple", as in `configuration_graph`. "tree" approximates the first
+        rung as in `null_test`.
     damping
         The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
         one for each node as an array or a dict by label.

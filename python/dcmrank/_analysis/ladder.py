@@ -63,13 +63,14 @@ def _exceeds_chance(rule: Rule, problem: RankProblem, below: Null, settings: Set
     # kind="tree" is chosen to avoid drawing graphs, which this check would do.
     if rule.measure is None or not problem.graph.directed or settings.by_tree:
         return False
-    if rule.measure(problem.graph) <= max(
-        _CLEAR_DEVIATIONS, rule.least_excess * problem.graph.n_edges
-    ):
+    observed = rule.measure(problem.graph, problem.threads)
+    if observed <= max(_CLEAR_DEVIATIONS, rule.least_excess * problem.graph.n_edges):
         return False
     comparison = compare(problem, below, settings.kind)
-    observed = rule.measure(comparison.problem.graph)
-    chance = float(np.mean([rule.measure(one) for one in chance_graphs(comparison, settings.seed)]))
+    if comparison.problem is not problem:
+        observed = rule.measure(comparison.problem.graph, problem.threads)
+    drawn = chance_graphs(comparison, settings.seed)
+    chance = float(np.mean([rule.measure(one, problem.threads) for one in drawn]))
     clear = _CLEAR_FACTOR * chance + _CLEAR_DEVIATIONS * math.sqrt(chance + 1)
     return observed > max(clear, chance + rule.least_excess * problem.graph.n_edges)
 

@@ -13,9 +13,10 @@ from dcmrank._base.types import LabelArray
 from dcmrank._explain.flows import inflows_of
 from dcmrank._explain.reasons import reasons
 from dcmrank._explain.rings import Rings
-from dcmrank._null.result import LEVEL, NullTest
+from dcmrank._null.result import NullTest
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._ranking.result import highest
+from dcmrank._statistics.multiple import LEVEL
 
 SIGNIFICANT, EXPLAINED, NOT_SIGNIFICANT = "significant", "explained", "not significant"
 # The most nodes that are named for each status and side, and the most among those that are not

@@ -18,7 +18,8 @@ def analyze(
         Path | None, Option(metavar="FOLDER", help="Where the report goes; NAME-report by default.")
     ] = None,
     top: Annotated[
-        int, Option(min=0, metavar="COUNT", help="How many findings of a kind to print.")
+        int,
+        Option(min=0, metavar="COUNT", help="Findings of a kind to print, or top nodes in --json."),
     ] = 10,
     as_json: AsJson = False,
     raw_labels: RawLabels = False,
@@ -59,7 +60,7 @@ def analyze(
     from dcmrank._cli.answer import show_answer
     from dcmrank._files.node_tables import read_restart
     from dcmrank._files.source import split_name
-    from dcmrank._files.write import output_format, write_graph
+    from dcmrank._files.write import require_attributes, write_graph
     from dcmrank._graphs.graph import labels_of
     from dcmrank._report import analysis, tables
 
@@ -70,7 +71,7 @@ def analyze(
     ]
     outputs = [folder / one for one in analysis.file_names(figure_format)]
     if graph_out is not None:
-        output_format(graph_out, None)
+        require_attributes(graph_out)
         outputs.append(graph_out)
     check_writable(outputs, inputs)
     kept = keeping.kept()

@@ -9,8 +9,8 @@ from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import counted, printable
 from dcmrank._cli.terminal import show, show_paragraph, show_table
-from dcmrank._null.result import LEVEL
 from dcmrank._report import findings
+from dcmrank._statistics.multiple import LEVEL
 
 _WIDTH = 80
 _LESSER_FINDINGS = 3

@@ -43,9 +43,11 @@ def experiment(
     ] = None,
     sizes: Annotated[
         list[str] | None,
-        Option(metavar="N,N,..", help="Numbers of nodes; 10,100,10000 by default."),
+        Option(metavar="N,N,..", help="Numbers of nodes; 10,100,10000 in the study of ranks."),
     ] = None,
-    samples: Annotated[int | None, Option(help="Graphs of each size; 1000 by default.")] = None,
+    samples: Annotated[
+        int | None, Option(help="Graphs of each size; 1000 in the study of ranks.")
+    ] = None,
     iterations: Annotated[int | None, Option(help="k; floor(ln n) by default.")] = None,
     generations: Annotated[
         int | None,
@@ -70,6 +72,7 @@ def experiment(
     """
     from dcmrank._base.checks import as_choice
     from dcmrank._base.output import check_writable
+    from dcmrank._plots.pictures import is_figure_file
     from dcmrank._report import theory
     from dcmrank._studies.coupling import coupling_study
     from dcmrank._studies.experiment import run_experiment
@@ -81,7 +84,7 @@ def experiment(
         "tail": tail_study,
     }
     name = as_choice(study or options.settings.get("study", "ranks"), "study", tuple(studies))
-    run, one_figure = studies[name], theory.is_figure_file(out) and not out.is_dir()
+    run, one_figure = studies[name], is_figure_file(out) and not out.is_dir()
     if one_figure and figure_format is not None:
         raise InputError(f"the name {out} gives the format; leave out --figure-format")
     figure_format = figure_format or "png"

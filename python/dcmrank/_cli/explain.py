@@ -88,11 +88,11 @@ def explain(
     from dcmrank._files.results import write_folder
     from dcmrank._graphs.graph import labels_of
     from dcmrank._graphs.lookup import find_node, typed_label
-    from dcmrank._plots.pictures import FORMATS, render
+    from dcmrank._plots.pictures import is_figure_file, render
     from dcmrank._ranking.problem import RankProblem
     from dcmrank._report import explanation as saving
 
-    is_picture = out is not None and out.suffix[1:].lower() in FORMATS
+    is_picture = out is not None and is_figure_file(out)
     if out is not None:
         if node is None and (is_picture or removing.asked):
             raise InputError("--out needs a NODE here; without one, use --json")

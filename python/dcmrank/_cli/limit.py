@@ -96,7 +96,7 @@ def limit(
 def _outputs(out: Path | None) -> list[Path]:
     if out is None:
         return []
-    from dcmrank._report.theory import is_figure_file
+    from dcmrank._plots.pictures import is_figure_file
 
     return [out] if is_figure_file(out) else [out / name for name in _FILES]
 
@@ -112,8 +112,8 @@ def _write(law: "LimitLaw", summary: dict[str, Any], out: Path) -> None:
     from dcmrank._base.output import to_json
     from dcmrank._figures.theory import whole_figure
     from dcmrank._files.results import write_folder
-    from dcmrank._plots.pictures import render
-    from dcmrank._report.theory import is_figure_file, save_figure
+    from dcmrank._plots.pictures import is_figure_file, render
+    from dcmrank._report.theory import save_figure
 
     if is_figure_file(out):
         save_figure(law, out)

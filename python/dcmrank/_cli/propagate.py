@@ -63,7 +63,7 @@ def propagate(
 def _show_summary(summary: dict[str, Any]) -> None:
     from dcmrank._base.words import counted
     from dcmrank._report.propagation import CANDIDATE_COLUMNS
-    from dcmrank._seeds.result import LEVEL
+    from dcmrank._statistics.multiple import LEVEL
 
     sets = f"{summary['replicates']:,} {'possible' if summary['exact'] else 'random'} sets"
     matched = "of the same degrees" if summary["match"] == "degree" else "of any degrees"

@@ -6,7 +6,8 @@ import numpy as np
 
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._plots.style import COLOURS, finish, new_figure
-from dcmrank._seeds.result import LEVEL, SeedTest
+from dcmrank._seeds.result import SeedTest
+from dcmrank._statistics.multiple import LEVEL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

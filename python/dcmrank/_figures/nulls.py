@@ -7,7 +7,7 @@ import numpy as np
 from dcmrank._base.checks import Floats, Integers
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._null.groups import GroupTest
-from dcmrank._null.result import LEVEL, NullTest, standing_out
+from dcmrank._null.result import NullTest, standing_out
 from dcmrank._null.statistic import NullStatistic
 from dcmrank._plots.style import (
     CHANCE,
@@ -20,6 +20,7 @@ from dcmrank._plots.style import (
     finish,
 )
 from dcmrank._ranking.result import highest
+from dcmrank._statistics.multiple import LEVEL
 
 _NAMED = 6
 _CELLS_PER_DECADE = 60

@@ -37,8 +37,8 @@ def read_graph(
     """The graph in a file. Every option is found from the file unless it is given.
 
     Labels are integers if all are plain integers, and otherwise strings. Loops, parallel edges,
-    declared nodes and their attributes are kept. Whatever is left unused gives a warning. Time
-    and memory are linear in the size of the file.
+    declared nodes and their attributes are kept. Of the edges' attributes only the weight is kept.
+    Time and memory are linear in the size of the file.
 
     Parameters
     ----------
@@ -51,7 +51,8 @@ def read_graph(
     weight
         A column or attribute, or False. By default only declared weights are used.
     directed
-        False counts every edge both ways, and True takes each as it is written.
+        False counts every edge both ways, unless the file lists them all so already. True takes
+        each as it is written.
     where
         Keeps the edges that match: values by column, as in {"Type": "Hyperlink"} or
         {"year": [2019, 2020]}, or one or more conditions such as "rating>0" and "Type!=Image".

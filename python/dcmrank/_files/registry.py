@@ -69,6 +69,7 @@ class Format:
     write: Callable[[Graph, IO[bytes], str], None] | None = None
     """Takes the ending of the file's name too."""
     holds_isolated_nodes: bool = True
+    holds_attributes: bool = False
 
 
 FORMATS = (
@@ -109,6 +110,7 @@ FORMATS = (
         is_marked=_opens_with(gexf.MARK),
         options=_RECORDS,
         write=gexf.write,
+        holds_attributes=True,
     ),
     Format(
         "graphml",
@@ -118,6 +120,7 @@ FORMATS = (
         is_marked=_opens_with(graphml.MARK),
         options=_RECORDS,
         write=graphml.write,
+        holds_attributes=True,
     ),
     Format(
         "gml",
@@ -127,6 +130,7 @@ FORMATS = (
         is_marked=_opens_with(gml.MARK),
         options=_RECORDS,
         write=gml.write,
+        holds_attributes=True,
     ),
     Format(
         "json",
@@ -136,6 +140,7 @@ FORMATS = (
         is_marked=_opens_with(json_graph.MARK),
         options=(*_RECORDS, "source", "target"),
         write=json_graph.write,
+        holds_attributes=True,
     ),
     Format(
         "dot", "DOT", dot.read, (".dot", ".gv"), is_marked=_opens_with(dot.MARK), options=_RECORDS

@@ -29,10 +29,11 @@ _WRITABLE = {format.name: format for format in FORMATS if format.write}
 def write_graph(graph: GraphLike, path: PathLike, *, format: str | None = None) -> None:
     """Write a graph so that `read_graph` gives it back, whole or not at all.
 
-    Labels, weights, loops and parallel edges are kept exactly. GraphML, GML, GEXF and JSON also
-    keep the attributes of the nodes. There is a warning where the format loses something: isolated
-    nodes in edge lists and Parquet, labels in Matrix Market, and the type of labels that are
-    neither integers nor strings. Takes time linear in the edges.
+    Labels, weights, loops and parallel edges are kept exactly. Only GraphML, GML, GEXF and JSON
+    keep the attributes of the nodes, with dates as text. There is a warning for isolated nodes in
+    edge lists and Parquet, for labels in Matrix Market, and for labels that are neither integers
+    nor strings. Text that is all digits reads back as integers, and an edge list with a header as
+    directed. Takes time linear in the edges.
 
     Parameters
     ----------
@@ -79,6 +80,16 @@ def output_format(path: Path, format: str | None) -> str:
             "format"
         )
     return found.name
+
+
+def require_attributes(path: Path) -> None:
+    """Refuses a file name whose format would drop the attributes of the nodes."""
+    if not (chosen := _WRITABLE[output_format(path, None)]).holds_attributes:
+        endings = listed(one.suffixes[0] for one in _WRITABLE.values() if one.holds_attributes)
+        raise InputError(
+            f"the {chosen.title} format of {path} cannot hold results on the nodes; end its name "
+            f"with one of {endings}"
+        )
 
 
 def print_graph(graph: Graph, stream: IO[bytes], format: str) -> None:

@@ -40,7 +40,9 @@ def configuration_graph(
     """A random graph with the degrees of a `DegreeSequence`, or of a graph.
 
     Labels and attributes are kept, and each weight stays with its outbound stub. An undirected
-    graph gives an undirected one. A pairing, or a round, takes time linear in the edges.
+    graph gives an undirected one, whose weights are dealt anew among links of about that weight.
+    For such a graph, or with `null`, the simple kinds keep the degrees of the simplified network.
+    A pairing, or a round, takes time linear in the edges.
 
     Parameters
     ----------
@@ -71,7 +73,8 @@ def configuration_graph(
     Raises
     ------
     InputError
-        If a simple graph is asked for and none exists, or `null` is given without a graph.
+        If a simple graph is asked for and none exists, if `null` is given without a graph or with
+        a `kind` that cannot keep it, or if the graph is empty or has negative weights.
     LimitError
         If the graph cannot fit, or "repeated" is hopeless.
 

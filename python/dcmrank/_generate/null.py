@@ -21,7 +21,7 @@ class Null:
     """What random graphs keep of a network, besides each node's in-degree and out-degree.
 
     Each keyword sorts the edges into classes, and edges change places only within a class. Any
-    keywords combine. An undirected graph keeps the first three in any case.
+    keywords combine. The multigraphs of an undirected graph keep the first three in any case.
 
     Parameters
     ----------

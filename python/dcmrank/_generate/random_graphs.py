@@ -11,7 +11,7 @@ import numpy as np
 from dcmrank import _core
 from dcmrank._base.errors import InputError
 from dcmrank._base.progress import Report
-from dcmrank._base.resources import require_memory, resolve_threads
+from dcmrank._base.resources import require_memory
 from dcmrank._base.words import counted
 from dcmrank._generate.keeping.mutual import count_links
 from dcmrank._generate.keeping.rule import EdgeSorting
@@ -79,15 +79,15 @@ class RandomGraphs:
     original: Graph | None = None
     """The graph with these degrees whose edges are sorted, and at which a chain starts."""
     sorting: EdgeSorting | None = None
+    threads: int = 1
+    """For sorting the edges. It is not sent along, since a worker runs on one thread."""
 
     @cached_property
     def classes(self) -> _core.generate.EdgeClasses | None:
         """The core's classes of edges, or None if all edges are one."""
         if self.original is None or self.sorting is None:
             return None
-        return _core.generate.EdgeClasses(
-            csr_of(self.original), self.sorting, resolve_threads(None)
-        )
+        return _core.generate.EdgeClasses(csr_of(self.original), self.sorting, self.threads)
 
     @cached_property
     def plan(self) -> _core.generate.Plan:
@@ -121,7 +121,11 @@ class RandomGraphs:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("classes", "plan")}
+        return {
+            key: value
+            for key, value in vars(self).items()
+            if key not in ("classes", "plan", "threads")
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +163,7 @@ def compare(problem: RankProblem, null: Null, kind: Kind) -> Comparison:
     sorting = sorting_of(null, graph)
     notices += sorting.notices if sorting else []
     original = with_edges(graph, source.matrix.csr)
-    graphs = RandomGraphs(sequence_of(source), kind, original, sorting)
+    graphs = RandomGraphs(sequence_of(source), kind, original, sorting, problem.threads)
     graphs.require_room(extra_per_edge=8 * min(problem.threads, 2))
     return Comparison(compared, graphs, tuple(notices))
 
@@ -182,7 +186,7 @@ def direction_notices(graph: Graph, null: Null) -> list[str]:
         return []
     if not np.array_equal(graph.in_degree, graph.out_degree):
         return []
-    links = int(count_links(graph))
+    links = int(count_links(graph, threads=1))
     if links < 2 or 2 * links + _core.generate.count_loops(csr_of(graph)) < graph.n_edges:
         return []
     return [

@@ -26,6 +26,8 @@ class Edges(NamedTuple):
 
     def are_symmetric(self) -> bool:
         """Whether the edges, with their weights, are the same when all are reversed."""
+        if self.sources.sum(dtype=np.uint64) != self.targets.sum(dtype=np.uint64):
+            return False
         sources, targets = self.sources.astype(np.uint64), self.targets.astype(np.uint64)
         forth, back = sources << np.uint64(32) | targets, targets << np.uint64(32) | sources
         if (weights := self.weights) is None:
@@ -50,9 +52,13 @@ def build_graph(
     directed: bool | None = None,
     threads: int | None = None,
 ) -> Graph:
-    """An undirected edge counts both ways, and such a loop once. `directed` overrules the edges."""
+    """An undirected edge counts both ways, and such a loop once. `directed` overrules the edges.
+
+    With `directed=False`, directed edges that all have their reverse are not doubled again.
+    """
     sources, targets, weights, undirected, mirrored = edges
     if directed is not None:
+        mirrored |= not np.any(undirected)
         undirected = not directed
     if mirrored and not directed and edges.are_symmetric():
         directed = False

@@ -34,8 +34,8 @@ class Graph:
     """An immutable directed multigraph with labelled nodes and optional edge weights.
 
     Make one with `Graph.from_edges`, `as_graph` or `read_graph`. Loops and parallel edges are
-    kept. It takes 4 bytes an edge (12 with weights) and 16 bytes a node, labels aside. It shares
-    no memory with its inputs, can be used from several threads at once, and pickles.
+    kept. It takes 4 bytes an edge (12 with weights) and 16 to 24 bytes a node, labels aside. It
+    shares no memory with its inputs, can be used from several threads at once, and pickles.
 
     An undirected graph holds each edge in both directions, and a loop once.
 

@@ -16,6 +16,7 @@ from dcmrank._models.law import Law
 from dcmrank._models.model import Model, parts_of
 from dcmrank._models.sequence import DegreeSequence, stub_weights_of
 
+MOST_GENERATIONS = 10_000
 Bias: TypeAlias = _core.limit.Bias
 
 

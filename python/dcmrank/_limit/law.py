@@ -14,8 +14,8 @@ from dcmrank._base.seeds import Seed, resolve_seed
 from dcmrank._base.types import ExecutorLike, Numbers
 from dcmrank._graphs.convert import GraphLike
 from dcmrank._limit.dependent import DependentForm
-from dcmrank._limit.forms import IndependentForm, JointForm
-from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, AnyForm, Sampling
+from dcmrank._limit.forms import MOST_GENERATIONS, IndependentForm, JointForm
+from dcmrank._limit.sampling import MAX_NODES, AnyForm, Sampling
 from dcmrank._limit.solution import Solution, by_lattice, by_pools
 from dcmrank._limit.tail import Tail, find_tail
 from dcmrank._limit.undirected import UndirectedForm

@@ -11,14 +11,13 @@ from dcmrank._base.errors import LimitError
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
 from dcmrank._base.seeds import stream_key
-from dcmrank._limit.forms import Form
+from dcmrank._limit.forms import MOST_GENERATIONS, Form
 from dcmrank._limit.plain_pool import POOL_SIZE
 from dcmrank._limit.undirected import UndirectedForm
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays
 
 MAX_NODES = 5e10
-MOST_GENERATIONS = 10_000
 _NODES_PER_BATCH = 2e8
 # A pool is rescaled to its exact mean after each generation. That would shift the law's atoms, so
 # the last few generations are not rescaled.

@@ -10,22 +10,20 @@ from typing import Any
 import numpy as np
 
 from dcmrank import _core
-from dcmrank._base.checks import Floats, Integers
+from dcmrank._base.checks import Floats
 from dcmrank._base.progress import Report
 from dcmrank._base.resources import require_memory
 from dcmrank._graphs.graph import Graph
+from dcmrank._graphs.weight_classes import weight_classes
+from dcmrank._limit.forms import MOST_GENERATIONS
 from dcmrank._models.sequence import DegreeSequence, weight_out
 
 _BYTES_PER_STUB = 100
-# Edges are classed by weight in the same way as in _generate/keeping/weights.py.
-_MOST_EXACT_WEIGHTS = 64
-_CLASSES_PER_DOUBLING = 4
 # A pool has converged when its estimated remaining change is this share of the change in its first
 # generation.
 _SETTLED = 1e-3
 _DRAWS_FOR_MOMENTS = 1 << 20
 _POOL_FOR_MOMENTS = 1 << 19
-_MOST_GENERATIONS = 10_000
 
 
 class UndirectedForm:
@@ -58,7 +56,7 @@ class UndirectedForm:
         self.classes = np.zeros(len(owners), np.int64)
         if graph.weights is not None:
             order = np.lexsort((weights, owners))
-            self.classes, shares = _weight_classes(weights[order], graph.weights), shares[order]
+            self.classes, shares = weight_classes(weights[order], graph.weights), shares[order]
             strengths = strengths * (largest / largest.max())
         self.shares, self.personalization = shares, sequence.personalization
         self.guess = self._balanced_ranks(strengths)
@@ -98,7 +96,7 @@ class UndirectedForm:
     ) -> Floats:
         """Draws of R from a pool that runs until it has forgotten its start."""
         tolerance = _SETTLED * (1 - self.rate)
-        plan = self.guess, _MOST_GENERATIONS, tolerance, pool_size, nodes_in_turn
+        plan = self.guess, MOST_GENERATIONS, tolerance, pool_size, nodes_in_turn
         return self.native.pool(*plan, size, key, threads, report)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -116,12 +114,3 @@ class UndirectedForm:
         linked = self.degrees > 0
         leak = np.sum(strengths * (1 - self._passed), where=linked)
         return np.asarray(strengths / (leak or 1) * self.personalization.sum(where=linked))
-
-
-def _weight_classes(weights: Floats, of_all_edges: Floats) -> Integers:
-    """Numbers that rise with the weight: one for each value where those are few, else for bins."""
-    values = np.unique(of_all_edges)
-    if len(values) > _MOST_EXACT_WEIGHTS:
-        weights = np.floor(_CLASSES_PER_DOUBLING * np.log2(weights))
-        values = np.unique(weights)
-    return np.searchsorted(values, weights).astype(np.int64)

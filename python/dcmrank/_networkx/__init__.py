@@ -10,7 +10,7 @@ def get_info() -> dict[str, object]:
         "short_summary": "PageRank with a proven error, and directed configuration graphs.",
         "functions": {
             "pagerank": {
-                "additional_docs": "The L1 error is at most min(tol, 1e-10) at every size."
+                "additional_docs": "For alpha to 0.9997, the L1 error is at most min(tol, 1e-10)."
             },
             "directed_configuration_model": {
                 "additional_docs": "A seed gives another graph than NetworkX's."

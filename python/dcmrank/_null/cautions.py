@@ -9,8 +9,8 @@ from dcmrank._base.words import counted
 from dcmrank._generate.null import Null, rules_of
 from dcmrank._generate.random_graphs import Comparison
 from dcmrank._graphs.graph import Graph
-from dcmrank._null.result import LEVEL
 from dcmrank._ranking.problem import RankProblem
+from dcmrank._statistics.multiple import LEVEL
 
 _FEW_MOVED = 0.25
 # With fewer edges than this it is plain to see that few can move.

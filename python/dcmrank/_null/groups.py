@@ -27,11 +27,10 @@ from dcmrank._graphs.labels import Labels, label_array
 from dcmrank._graphs.values import PerNode
 from dcmrank._null import cautions
 from dcmrank._null.resampling import REPLICATE_TOLERANCE, TIE, Resampling
-from dcmrank._null.result import LEVEL
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._runs.batches import Replicates, Runner
 from dcmrank._runs.checkpoint import Arrays, digest, resume_seed
-from dcmrank._statistics.multiple import q_values
+from dcmrank._statistics.multiple import LEVEL, q_values
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -25,14 +25,14 @@ from dcmrank._null.counting import counted_p_values, null_ranges
 from dcmrank._null.double_counting import on_giant_hub, tie_margins
 from dcmrank._null.replicates import TailEvidence, Tally
 from dcmrank._null.resampling import Resampling
-from dcmrank._null.result import LEVEL, NullTest
+from dcmrank._null.result import NullTest
 from dcmrank._null.sharp import LEAST_REPLICATES, sharp_p_values, tail_evidence
 from dcmrank._null.tree import tree_pool
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._ranking.vectors import as_distribution
 from dcmrank._runs.batches import Runner
 from dcmrank._runs.checkpoint import Arrays, resume_seed, stored_run
-from dcmrank._statistics.multiple import q_values
+from dcmrank._statistics.multiple import LEVEL, q_values
 
 TREE = "tree"
 
@@ -70,8 +70,8 @@ def null_test(
         What becomes of the loops and parallel edges of a random graph: "multigraph" keeps them,
         "erased" removes them, and "repeated" and "simple" draw graphs that have none; see
         `configuration_graph`. The last three test the network without its loops and with its
-        parallel edges merged. "tree" ranks no graph: a null rank is the node's Q plus one draw of
-        the limit's X for each in-link.
+        parallel edges merged. With "tree", a null rank is the node's Q plus one draw of the limit's
+        X for each in-link; for sharp p-values or an undirected graph it means "multigraph".
     damping
         The chance that the surfer follows a link and does not restart, in [0, 1): one number, or
         one for each node as an array or a dict by label.
@@ -79,7 +79,7 @@ def null_test(
         Where the surfer restarts: an array, a dict by label, or a list of labels. By default
         everywhere alike.
     rounds
-        The length of the chain of kind "simple".
+        The length of the Markov chain of kind "simple"; 30 by default. Other kinds take none.
     seed
         Repeats a run. By default it is that of the checkpoint, or a new one.
     threads
@@ -94,7 +94,8 @@ def null_test(
         What the random graphs keep besides degrees; see `Null`.
     p_values
         "counted" is exact, but cannot give a hub a p below 1 / (replicates + 1). "sharp" goes on
-        to about 1 / (nodes * replicates), by an approximation that the replicates check.
+        to about 1 / (nodes * replicates) or 1e-8, whichever is larger, by an approximation that
+        the replicates check.
 
     Returns
     -------

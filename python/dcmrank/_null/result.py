@@ -17,12 +17,12 @@ from dcmrank._generate.null import Null
 from dcmrank._graphs.labels import Labels
 from dcmrank._null.chance import explained_share
 from dcmrank._ranking.result import highest
+from dcmrank._statistics.multiple import LEVEL
 
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.axes import Axes
 
-LEVEL = 0.05
 COLUMNS = ("observed", "expected", "ratio", "lower", "upper", "p_high", "p_low", "q_high", "q_low")
 METHODS = np.array(["counted", "convolved", "raised"])
 

@@ -5,6 +5,7 @@ import html
 import io
 import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 # Each without the fields that would differ from run to run.
@@ -55,3 +56,8 @@ def notebook_html(result: object, tables: Iterable[Table], figure: Any) -> str:
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{caption}</p>{"".join(parts)}{image}</div>'
     )
+
+
+def is_figure_file(path: Path) -> bool:
+    """Whether the name is that of a picture, and not of a folder."""
+    return path.suffix[1:].lower() in FORMATS

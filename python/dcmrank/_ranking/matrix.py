@@ -111,7 +111,7 @@ def pagerank_matrix(graph: Graph, damping: Floats, nonnegative: bool, threads: i
 def with_safe_weights(graph: Graph, threads: int) -> tuple[Graph, Floats]:
     """A graph with the same shares of weight, whose sums can be inverted, and those sums."""
     strengths = _core.ranking.out_strengths(csr_of(graph), threads)
-    if not csr_of(graph).weighted:
+    if graph.weights is None:
         return graph, strengths
     tiny = (strengths > 0) & (strengths < 1 / _SAFE_STRENGTH)
     if strengths.max() < _SAFE_STRENGTH and not tiny.any():

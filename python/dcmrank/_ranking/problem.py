@@ -42,7 +42,7 @@ class RankProblem:
         threads: int | None = None,
     ) -> None:
         if not graph.n_nodes:
-            raise InputError("a degree sequence needs at least one node, and this one is empty")
+            raise InputError("the graph needs at least one node, and this one is empty")
         require_nonnegative(graph, "count every edge as an endorsement with weight=False")
         self.graph, self.threads = graph, resolve_threads(threads)
         self.damping = as_damping(damping, self.labels)

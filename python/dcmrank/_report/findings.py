@@ -11,7 +11,8 @@ from dcmrank._analysis.result import Analysis, details_of
 from dcmrank._base.shortening import distinct_short_labels
 from dcmrank._base.words import counted, printable
 from dcmrank._null.groups import GroupTest
-from dcmrank._null.result import LEVEL, NullTest
+from dcmrank._null.result import NullTest
+from dcmrank._statistics.multiple import LEVEL
 from dcmrank._statistics.tail_fit import TailFit
 
 # KS distances up to which degrees explain the distribution well, and in part.

@@ -15,10 +15,10 @@ from dcmrank._base.version import __version__
 from dcmrank._base.words import printable
 from dcmrank._figures.analysis import both_distributions
 from dcmrank._graphs.values import missing, plain_values
-from dcmrank._null.result import LEVEL
 from dcmrank._plots import pictures
 from dcmrank._ranking.result import highest
 from dcmrank._report import findings, tables
+from dcmrank._statistics.multiple import LEVEL
 
 _SHOWN_AT_ONCE = {"significant": 10, "not significant": 3, "explained": 3}
 _MOST_GROUPS, _MOST_ATTRIBUTES, _MEMBERS_NAMED = 50, 12, 4

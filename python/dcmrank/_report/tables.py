@@ -12,9 +12,10 @@ from dcmrank._base.errors import InputError
 from dcmrank._files.results import summary_header
 from dcmrank._generate.null import rules_of
 from dcmrank._graphs.graph import Graph
-from dcmrank._null.result import COLUMNS, LEVEL, NullTest, standing_out
+from dcmrank._null.result import COLUMNS, NullTest, standing_out
 from dcmrank._ranking.result import highest
 from dcmrank._report import findings
+from dcmrank._statistics.multiple import LEVEL
 
 if TYPE_CHECKING:
     import pyarrow as pa

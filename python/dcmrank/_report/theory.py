@@ -43,11 +43,6 @@ def save(study: Study, folder: PathLike, figure_format: str) -> list[Path]:
     return write_folder(folder, dict(zip(names, contents, strict=True)))
 
 
-def is_figure_file(path: Path) -> bool:
-    """Whether the name is that of a picture, and not of a folder."""
-    return path.suffix[1:].lower() in FORMATS
-
-
 def save_figure(result: Study | LimitLaw, path: Path) -> None:
     """All panels of a result in one file, in the format of its name."""
     picture = render(figures.whole_figure(result), path.suffix[1:].lower())

@@ -16,12 +16,12 @@ from dcmrank._base.presenting import presenter
 from dcmrank._base.types import LabelArray, Summary
 from dcmrank._base.words import counted
 from dcmrank._graphs.labels import Labels
+from dcmrank._statistics.multiple import LEVEL
 
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.axes import Axes
 
-LEVEL = 0.05
 _COLUMNS = ("is_seed", "degree", "observed", "expected", "ratio", "z", "p_high", "q_high")
 
 

@@ -21,8 +21,8 @@ from dcmrank._runs.checkpoint import digest, resume_seed
 from dcmrank._seeds.bins import SeedBins, degree_bins
 from dcmrank._seeds.given import FoundSeeds, Seeds, find_seeds
 from dcmrank._seeds.replicates import Plan
-from dcmrank._seeds.result import LEVEL, SeedTest
-from dcmrank._statistics.multiple import q_values
+from dcmrank._seeds.result import SeedTest
+from dcmrank._statistics.multiple import LEVEL, q_values
 
 MATCHES = ("degree", "uniform")
 # A p-value is counted if at least this many replicates reach the score, and else it is computed.

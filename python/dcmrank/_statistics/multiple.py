@@ -4,6 +4,9 @@ import numpy as np
 
 from dcmrank._base.checks import Floats
 
+LEVEL = 0.05
+"""The false discovery rate at which nodes and groups are reported."""
+
 
 def q_values(p: Floats) -> Floats:
     """Benjamini and Hochberg's adjusted p-values."""

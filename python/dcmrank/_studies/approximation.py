@@ -13,7 +13,7 @@ import numpy as np
 
 from dcmrank import _core
 from dcmrank._base.seeds import stream_key
-from dcmrank._limit.sampling import MOST_GENERATIONS
+from dcmrank._limit.forms import MOST_GENERATIONS
 from dcmrank._models.model import Model, parts_of
 from dcmrank._runs.batches import Runner
 from dcmrank._studies.common import RANK_COLUMNS, Case, root_ranks, sample_cases

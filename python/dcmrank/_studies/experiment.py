@@ -20,8 +20,9 @@ from dcmrank._base.types import ExecutorLike, Summary
 from dcmrank._base.words import shown
 from dcmrank._files.results import summary_header
 from dcmrank._generate.coupling import default_generations, room_for_tree
+from dcmrank._limit.forms import MOST_GENERATIONS
 from dcmrank._limit.law import form_of
-from dcmrank._limit.sampling import MAX_NODES, MOST_GENERATIONS, Sampling, tree_size
+from dcmrank._limit.sampling import MAX_NODES, Sampling, tree_size
 from dcmrank._models.model import Model, parts_of
 from dcmrank._ranking.matrix import as_tolerance
 from dcmrank._runs.batches import Runner

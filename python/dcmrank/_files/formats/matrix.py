@@ -91,7 +91,7 @@ def read(content: Content) -> Reading:
             else numbered_nodes(width)
         )
     weights = None if (values == 1).all() else values
-    return assemble(nodes, Edges(from_, to, weights, mirrored=options.directed is False), options)
+    return assemble(nodes, Edges(from_, to, weights), options)
 
 
 def _without_title(rows: list[Row]) -> list[Row]:

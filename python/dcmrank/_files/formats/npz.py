@@ -50,7 +50,7 @@ def read(content: Content) -> Reading:
         for key, values in others.items()
         if values is not None and values.shape == (graph.n_nodes,) and values.dtype.kind in "biufU"
     }
-    edges = Edges(*graph.edges(), graph.weights, mirrored=options.directed is False)
+    edges = Edges(*graph.edges(), graph.weights)
     return assemble(Nodes(labels_of(graph), attributes), edges, options)
 
 

@@ -190,7 +190,6 @@ def read(content: Content) -> Reading:
         targets.astype(np.int64),
         None if (values == 1).all() else values.astype(np.float64),
         reader.two_modes or reader.layout.endswith("half"),
-        mirrored=content.options.directed is False and not kind,
     )
     return assemble(reader.nodes(), edges, content.options, reader.layout)
 

@@ -9,7 +9,7 @@ def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
     sorting.fixed_loops = True
 
 
-def _count(graph: Graph) -> float:
+def _count(graph: Graph, _threads: int) -> float:
     return _core.generate.count_loops(csr_of(graph))
 
 

@@ -1,7 +1,6 @@
 """Opposite edges, matched one to one, are paired as undirected links."""
 
 from dcmrank import _core
-from dcmrank._base.resources import resolve_threads
 from dcmrank._generate.keeping.rule import EdgeSorting, Rule
 from dcmrank._graphs.graph import Graph, csr_of
 
@@ -10,9 +9,9 @@ def _sort(sorting: EdgeSorting, _graph: Graph, _given: bool) -> None:
     sorting.mutual = True
 
 
-def count_links(graph: Graph) -> float:
+def count_links(graph: Graph, threads: int) -> float:
     """The number of pairs of opposite edges."""
-    return _core.generate.count_mutual_edges(csr_of(graph), resolve_threads(None)) / 2
+    return _core.generate.count_mutual_edges(csr_of(graph), threads) / 2
 
 
 RULE = Rule(

@@ -42,8 +42,9 @@ class Rule:
     """Refines a sorting of the graph's edges, given the keyword's value."""
     phrase: str
     """What is kept, in words; {} stands for the name of the attribute."""
-    measure: Callable[[Graph], float] | None = None
-    """How much of this structure a graph has, as a count with about a Poisson law by chance."""
+    measure: Callable[[Graph, int], float] | None = None
+    """How much of this structure a graph has, as a count with about a Poisson law by chance.
+    It takes the number of threads too."""
     least_excess: float = 0
     """The excess of `measure` over chance, for each edge, that is worth a rung of the ladder."""
     short_name: str = ""

@@ -4,10 +4,7 @@ import numpy as np
 
 from dcmrank._generate.keeping.rule import EdgeSorting, Rule, intersect
 from dcmrank._graphs.graph import Graph
-
-_MOST_EXACT_VALUES = 64
-# Four bins to each power of two, so each is 19% wide. Mantissas run from 1/2 to 1.
-_BIN_EDGES = (0.5946035575013605, 0.7071067811865476, 0.8408964152537145)
+from dcmrank._graphs.weight_classes import weight_classes
 
 
 def _sort(sorting: EdgeSorting, graph: Graph, _given: bool) -> None:
@@ -15,15 +12,10 @@ def _sort(sorting: EdgeSorting, graph: Graph, _given: bool) -> None:
         if graph.directed:
             sorting.notices.append("the graph has no weights, so there are none to keep")
         return
-    values, codes = np.unique(graph.weights, return_inverse=True)
-    if len(values) > _MOST_EXACT_VALUES:
-        mantissas, exponents = np.frexp(values)
-        bins = 4 * exponents + np.searchsorted(_BIN_EDGES, mantissas)
-        codes = np.where(values > 0, bins - bins.min() + 1, 0)[codes]
-    sorting.edge_codes = intersect(sorting.edge_codes, codes.astype(np.int64))
+    sorting.edge_codes = intersect(sorting.edge_codes, weight_classes(graph.weights, graph.weights))
 
 
-def _concentration(graph: Graph) -> float:
+def _concentration(graph: Graph, _threads: int) -> float:
     """Half the chi-square statistic for heavy edges going to the same nodes, on weights' ranks."""
     if graph.weights is None:
         return 0
