@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
 constexpr std::size_t kRowsAhead = 12;
+constexpr std::size_t kReadsAtOnce = 8;
+constexpr std::size_t kSlotsPerRun = 32;
 
 // Copies what the graph holds for each in-edge of these nodes: its source, or its weight.
 template <class Held, class Copy>
@@ -23,18 +25,38 @@ void copy_edges(const Graph& graph, std::span<const NodeId> nodes, const Held* h
   }
 }
 
-// Turns sources into slots, in a flat loop where nothing holds up the reads that miss the cache.
-// Edges from the chunk itself get the fresh slot for now, and their places are listed.
-std::vector<std::uint32_t*> look_up(std::span<std::uint32_t> slots, const NodeId* row_of,
-                                    const Chunk chunk, std::uint32_t wave_begin,
-                                    std::uint32_t first_old_slot) {
+// Replaces each source by its row. The loop holds nothing else, so that many reads miss the cache
+// at once.
+void replace_by_rows(std::span<std::uint32_t> sources, const NodeId* row_of) {
+  std::size_t e = 0;
+  for (; e + kReadsAtOnce <= sources.size(); e += kReadsAtOnce) {
+    const auto nodes = read_together<kReadsAtOnce>(&sources[e]);
+    for (std::size_t i = 0; i < kReadsAtOnce; ++i) sources[e + i] = row_of[nodes[i]];
+  }
+  for (; e < sources.size(); ++e) sources[e] = row_of[sources[e]];
+}
+
+// Turns rows into slots. Edges from the chunk itself get the fresh slot for now, and their places
+// are listed.
+DCMRANK_VECTORIZED std::vector<std::uint32_t*> choose_slots(std::span<std::uint32_t> slots,
+                                                            const Chunk chunk,
+                                                            std::uint32_t wave_begin,
+                                                            std::uint32_t first_old_slot) {
+  const auto is_inside = [begin = static_cast<std::uint32_t>(chunk.begin),
+                          size = static_cast<std::uint32_t>(chunk.end - chunk.begin)](
+                             std::uint32_t row) { return row - begin < size; };
   std::vector<std::uint32_t*> inside;
-  for (std::uint32_t& slot : slots) {
-    const NodeId row = row_of[slot];
-    slot = row + (first_old_slot & (static_cast<std::uint32_t>(row < wave_begin) - 1));
-    if (row - chunk.begin < chunk.end - chunk.begin) {
-      slot = row;
-      inside.push_back(&slot);
+  for (std::size_t first = 0; first < slots.size(); first += kSlotsPerRun) {
+    const auto run = slots.subspan(first, std::min(kSlotsPerRun, slots.size() - first));
+    std::uint32_t n_inside = 0;
+    for (std::uint32_t& slot : run) {
+      const std::uint32_t within = is_inside(slot) ? 1 : 0;
+      n_inside += within;
+      slot += (within | (slot < wave_begin ? 1 : 0)) != 0 ? 0 : first_old_slot;
+    }
+    if (n_inside == 0) continue;
+    for (std::uint32_t& slot : run) {
+      if (is_inside(slot)) inside.push_back(&slot);
     }
   }
   return inside;
@@ -54,8 +76,10 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
   if (graph.weighted())
     copy_edges(graph, nodes, graph.weights.data(), layout.weights.data() + chunk.first_edge);
   copy_edges(graph, nodes, graph.sources.data(), slots + chunk.first_edge);
-  const auto inside = look_up({slots + chunk.first_edge, slots + end_edge}, row_of, chunk,
-                              static_cast<std::uint32_t>(wave_begin), first_old_slot);
+  const std::span of_chunk(slots + chunk.first_edge, slots + end_edge);
+  replace_by_rows(of_chunk, row_of);
+  const auto inside =
+      choose_slots(of_chunk, chunk, static_cast<std::uint32_t>(wave_begin), first_old_slot);
 
   auto next_inside = inside.begin();
   std::size_t edge = chunk.first_edge;

@@ -14,16 +14,24 @@ namespace {
 constexpr std::size_t kNodesPerTask = std::size_t{1} << 17;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 21;
 constexpr std::size_t kLookahead = 64;
+constexpr std::size_t kEdgesAtOnce = 8;
 // Each part of the edges needs sums of its own for all nodes, so there are few.
 constexpr std::size_t kMostParts = 2;
 
 Buffer<ExactSum> sum_weights(const Graph& graph, std::size_t begin, std::size_t end, Team& team) {
   Buffer<ExactSum> sums(graph.n_nodes());
-  for (std::size_t e = begin; e < end; ++e) {
-    if (e % kEdgesPerCheck == 0) team.check();
-    prefetch(&sums[graph.sources[std::min(e + kLookahead, end - 1)]]);
-    sums[graph.sources[e]].add(std::abs(graph.weights[e]));
+  const NodeId* sources = graph.sources.data();
+  const double* weights = graph.weights.data();
+  std::size_t e = begin;
+  for (; e + kLookahead + kEdgesAtOnce <= end; e += kEdgesAtOnce) {
+    if (e % kEdgesPerCheck < kEdgesAtOnce) team.check();
+    for (std::size_t i = 0; i < kEdgesAtOnce; ++i) prefetch(&sums[sources[e + kLookahead + i]]);
+    prefetch_stream(sources + e);
+    prefetch_stream(weights + e);
+    const auto nodes = read_together<kEdgesAtOnce>(sources + e);
+    for (std::size_t i = 0; i < kEdgesAtOnce; ++i) sums[nodes[i]].add(std::abs(weights[e + i]));
   }
+  for (; e < end; ++e) sums[sources[e]].add(std::abs(weights[e]));
   return sums;
 }
 
