@@ -11,6 +11,7 @@ from scipy import stats
 import dcmrank as dr
 from reference import nulls, ranks
 from reference.laws import Z, share_is, zeta_model
+from reference.statistics import broken, sources
 from reference.strategies import random_graph
 
 GRAPH = random_graph(200, 900).with_attributes(team=np.arange(200) % 3)
@@ -18,14 +19,6 @@ GRAPH = random_graph(200, 900).with_attributes(team=np.arange(200) % 3)
 
 def reciprocity(graph):
     return nx.overall_reciprocity(nx.DiGraph(graph.to_networkx()))
-
-
-def sources(graph):
-    return graph.edges()[0]
-
-
-def broken(graph):
-    return 1 / (not isinstance(graph, dr.RandomGraph))
 
 
 @pytest.mark.parametrize("null", [dr.Null(), dr.Null(mutual=True)])
@@ -100,7 +93,7 @@ def test_a_statistic_is_found_until_the_null_keeps_it():
 def test_a_statistic_gives_the_same_bits_anywhere_and_its_errors_arrive():
     alone = dr.null_statistic(GRAPH, sources, 30, null=dr.Null(groups="team"), seed=1).samples
     assert len(np.unique(alone, axis=0)) == 30
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         for where in ({"executor": pool}, {"threads": 3}, {}):
             again = dr.null_statistic(
                 GRAPH, sources, 30, null=dr.Null(groups="team"), seed=1, **where
