@@ -1,7 +1,10 @@
 import multiprocessing
 import pickle
+import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from types import ModuleType
 
 import networkx as nx
 import numpy as np
@@ -104,6 +107,17 @@ def test_a_statistic_gives_the_same_bits_anywhere_and_its_errors_arrive():
             assert "in broken" in "".join(traceback.format_exception(caught.value))
         with pytest.raises(dr.InputError, match="top level of a module"):
             dr.null_statistic(GRAPH, lambda graph: 1, executor=pool)
+
+
+def test_a_statistic_that_workers_cannot_import_is_named_as_the_cause(monkeypatch):
+    notebook = ModuleType("notebook_cells")
+    exec("def size(graph): return graph.n_edges", vars(notebook))
+    monkeypatch.setitem(sys.modules, notebook.__name__, notebook)
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        pytest.raises(BrokenProcessPool, match="move it to a module"),
+    ):
+        dr.null_statistic(GRAPH, notebook.size, 5, executor=pool)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -161,7 +162,7 @@ def null_statistic(
         called from this thread alone.
     executor
         A `concurrent.futures.Executor` or a Dask `Client` to spread the work over. A process pool
-        needs a `statistic` that pickles.
+        needs a `statistic` that its workers can import: one from a module, not from a notebook.
     progress
         True for a bar on standard error, or a function that is called with the share done.
 
@@ -206,9 +207,15 @@ def null_statistic(
         if executor is None and threads is not None and resolve_threads(threads) > 1:
             executor = stack.enter_context(ThreadPoolExecutor(resolve_threads(threads)))
         state = {"samples": np.empty((count, *observed.shape))}
-        samples = Runner(threads, executor, None, report).replicates(work, fold, state, None)[
-            "samples"
-        ]
+        runner = Runner(threads, executor, None, report)
+        try:
+            samples = runner.replicates(work, fold, state, None)["samples"]
+        except BrokenProcessPool as error:
+            error.add_note(
+                "Workers die like this if they cannot import the statistic. If it was defined in a "
+                "notebook or at a prompt, move it to a module, or use threads=."
+            )
+            raise
 
     defined = ~np.isnan(samples)
     if not defined.all() or np.isnan(observed).any():
