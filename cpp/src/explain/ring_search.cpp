@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <ranges>
+#include <utility>
 
+#include "dcmrank/base/platform.hpp"
 #include "dcmrank/graph/components.hpp"
 
 namespace dcmrank {
@@ -15,16 +18,68 @@ constexpr std::size_t kAlwaysARing = 8;
 constexpr double kRingOverCommunity = 3;
 // The share of its ordered pairs that must be linked for a set to grow as a clique.
 constexpr double kLinkedInClique = 0.5;
+// Sums of the same flows in another order differ by far less than this.
+constexpr double kRoundedDown = 1 - 1e-9;
+constexpr std::size_t kTiesPerLine = 64 / sizeof(Tie);
+constexpr NodeId kValuesPerBlock = 64;
+
+// The first place of the largest value. Each block's maximum takes a few vector instructions.
+DCMRANK_VECTORIZED NodeId place_of_largest(const std::int32_t* values, NodeId size) {
+  std::int32_t largest = values[0];
+  NodeId place = 0;
+  for (NodeId first = 0; first < size; first += kValuesPerBlock) {
+    std::int32_t in_block = 0;
+    for (const std::int32_t value : std::span(values + first, kValuesPerBlock))
+      in_block = std::max(in_block, value);
+    place = in_block > largest ? first : place;
+    largest = std::max(largest, in_block);
+  }
+  while (values[place] != largest) ++place;
+  return place;
+}
 
 }  // namespace
 
-NodeId Grower::meet(NodeId unit) {
-  if (place_[unit] == kNoPlace) {
-    place_[unit] = static_cast<NodeId>(met_.size());
-    met_.push_back({unit});
-    attachment_.push_back(0);
+Grower::Grower(const TieGraph& graph, const RingLimits& limits)
+    : graph_(graph), limits_(limits), entries_(graph.units.size()) {
+  for (NodeId unit = 0; unit < entries_.size(); ++unit) {
+    const auto ties = graph.ties_of(unit);
+    entries_[unit] = {graph.units[unit].received, graph.units[unit].passed, ties.data(), static_cast<NodeId>(ties.size())};
   }
-  return place_[unit];
+}
+
+void Grower::make_room(std::size_t n_more) {
+  met_.resize(std::max(met_.size(), n_met_ + n_more + kValuesPerBlock));
+  attachment_.resize(met_.size());
+}
+
+// Whether a neighbour is new cannot be predicted, so the loop has no branch on that.
+std::size_t Grower::spread(NodeId member) {
+  const std::span ties(entries_[member].ties, entries_[member].n_ties);
+  for (std::size_t at = 0; at < ties.size(); at += kTiesPerLine) prefetch(&ties[at]);
+  for (const Tie& tie : ties) prefetch(&entries_[tie.other]);
+  make_room(ties.size());
+  NodeId n_met = n_met_;
+  std::size_t n_linked = 0;
+  for (const Tie& tie : ties) {
+    Entry& other = entries_[tie.other];
+    const NodeId at = other.place = std::min(other.place, n_met);
+    n_met += at == n_met ? 1 : 0;
+    Neighbour& next = met_[at];
+    next.unit = tie.other;
+    next.from_set += tie.out;
+    next.to_set += tie.back;
+    if (next.joined) [[unlikely]] {
+      n_linked += (tie.out > 0 ? 1 : 0) + (tie.back > 0 ? 1 : 0);
+      continue;
+    }
+    const auto attachment =
+        static_cast<float>(next.from_set / other.received + next.to_set / other.passed);
+    attachment_[at] =
+        std::bit_cast<std::int32_t>(attachment) * static_cast<std::int32_t>(next.from_set > 0);
+  }
+  n_met_ = n_met;
+  return n_linked;
 }
 
 std::vector<NodeId> Grower::grow(std::span<const NodeId> start,
@@ -40,19 +95,14 @@ std::vector<NodeId> Grower::grow(std::span<const NodeId> start,
     met_[place].joined = true;
     attachment_[place] = 0;
     set.push_back(unit);
-    for (const Tie& tie : graph_.ties_of(unit)) {
-      const NodeId at = meet(tie.other);
-      Neighbour& next = met_[at];
-      next.from_set += tie.out;
-      next.to_set += tie.back;
-      if (next.joined) n_linked += (tie.out > 0 ? 1 : 0) + (tie.back > 0 ? 1 : 0);
-      if (next.joined || next.from_set == 0 || taken[tie.other] >= 0) continue;
-      const Unit& other = graph_.units[tie.other];
-      attachment_[at] = std::bit_cast<std::int32_t>(
-          static_cast<float>(next.from_set / other.received + next.to_set / other.passed));
-    }
+    n_linked += static_cast<double>(spread(unit));
   };
-  for (const NodeId unit : start) join(meet(unit));
+  for (const NodeId unit : start) {
+    make_room(1);
+    NodeId& place = entries_[unit].place;
+    if (place == kNoPlace) met_[place = n_met_++].unit = unit;
+    join(place);
+  }
   // The slowest growth worth following is that of a clique of the largest allowed size, whose
   // retained share rises by this much with each unit.
   const double pace = limits_.least_score / static_cast<double>(limits_.max_units);
@@ -63,25 +113,32 @@ std::vector<NodeId> Grower::grow(std::span<const NodeId> start,
     return set.size() < limits_.max_units && inside >= passed * pace * (size - 2);
   };
   while (may_grow()) {
-    std::int32_t best = 0;
-    for (const std::int32_t attachment : attachment_) best = std::max(best, attachment);
-    if (best == 0) break;
-    join(static_cast<NodeId>(std::ranges::find(attachment_, best) - attachment_.begin()));
+    const NodeId best = place_of_largest(attachment_.data(), n_met_);
+    if (attachment_[best] == 0) break;
+    if (taken[met_[best].unit] < 0) {
+      join(best);
+    } else {
+      attachment_[best] = 0;
+    }
   }
-  for (const Neighbour& one : met_) place_[one.unit] = kNoPlace;
-  met_.clear();
-  attachment_.clear();
+  for (NodeId at = 0; at < n_met_; ++at) entries_[met_[at].unit].place = kNoPlace;
+  std::fill_n(met_.begin(), n_met_, Neighbour{});
+  std::fill_n(attachment_.begin(), std::exchange(n_met_, 0), 0);
   return set;
 }
 
 std::vector<std::vector<NodeId>> Peeler::strong_parts(std::span<const NodeId> set) {
   std::vector<EdgeIndex> offsets{0};
-  std::vector<NodeId> targets;
+  offsets.reserve(set.size() + 1);
+  Buffer<NodeId> targets(set.size() * set.size());
+  EdgeIndex n_links = 0;
   for (const NodeId from : set) {
+    // Every pair is written, and one without flow is overwritten by the next: no branch.
     for (NodeId to = 0; to < set.size(); ++to) {
-      if (flow(from, set[to]) > 0) targets.push_back(to);
+      targets[n_links] = to;
+      n_links += flow(from, set[to]) > 0 ? 1 : 0;
     }
-    offsets.push_back(static_cast<EdgeIndex>(targets.size()));
+    offsets.push_back(n_links);
   }
   const std::vector<NodeId> component = strong_components(offsets, targets, team_);
   std::vector<std::vector<NodeId>> parts(set.size());
@@ -152,7 +209,15 @@ std::vector<Candidate> Peeler::rings_among(std::span<const NodeId> units) {
   }
   for (const NodeId unit : units) place_[unit] = kNoPlace;
 
+  // A set retains no larger a share than its best member does, and scores no more than that.
+  const auto may_be_in_ring = [&](NodeId at) {
+    return kept_[at] >= kRoundedDown * limits_.least_score * graph_.units[units[at]].passed;
+  };
+  if (std::ranges::none_of(std::views::iota(NodeId{0}, static_cast<NodeId>(size)), may_be_in_ring))
+    return {};
+
   std::vector<NodeId> all(size);
+
   std::iota(all.begin(), all.end(), 0);
   std::vector<Candidate> rings;
   std::vector<std::vector<NodeId>> pending = strong_parts(all);

@@ -6,6 +6,7 @@
 
 #include "dcmrank/explain/cartels.hpp"
 #include "dcmrank/explain/ring_search.hpp"
+#include "dcmrank/explain/senders.hpp"
 
 namespace dcmrank {
 namespace {
@@ -90,7 +91,9 @@ class RingFinder {
     outflows_.clear();
     for (const Tie& tie : graph_.ties_of(unit)) outflows_.push_back(tie.out);
     if (outflows_.size() >= limits_.largest()) {
-      std::sort(outflows_.begin(), outflows_.end(), std::greater());
+      const auto last = outflows_.begin() + static_cast<std::ptrdiff_t>(limits_.largest() - 1);
+      std::ranges::nth_element(outflows_, last, std::greater());
+
       outflows_.resize(limits_.largest() - 1);
     }
     return std::accumulate(outflows_.begin(), outflows_.end(), graph_.units[unit].inside);
@@ -142,32 +145,33 @@ class RingSums {
   double total_ = 0;
 };
 
-// Fills in the lift and the links of each ring.
+// Its links and their flow leave out loops.
+struct RingSender {
+  double per_weight;
+  std::int64_t ring;
+  double links = 0;
+  double flow = 0;
+};
+
+// Fills in the flows, the lift and the links of each ring.
 void judge(const Flows& flows, RingSet& rings, Team& team) {
-  const auto for_each_link = [&](const auto& visit) {
-    for (NodeId node = 0; node < flows.graph.n_nodes(); ++node) {
-      if (node % kNodesPerCheck == 0) team.check();
-      flows.for_each_inflow(node, [&](NodeId source, double flow) {
-        if (source != node && flow > 0) visit(source, node, flow);
-      });
-    }
-  };
-  struct Sent {
-    double links = 0;
-    double flow = 0;
-  };
-  std::vector<Sent> sent(flows.graph.n_nodes());
-  for_each_link([&](NodeId source, NodeId /*target*/, double flow) {
-    sent[source].links += 1;
-    sent[source].flow += flow;
-  });
+  Buffer<RingSender> senders = senders_of<RingSender>(flows);
+  for (NodeId node = 0; node < senders.size(); ++node) senders[node].ring = rings.ring_of[node];
   RingSums of_flow(rings.inside.size());
-  RingSums of_links(rings.inside.size());
-  for_each_link([&](NodeId source, NodeId target, double flow) {
-    const std::int64_t from = rings.ring_of[source];
+  for_each_flow(flows.graph, senders, team, [&](NodeId source, NodeId target, double flow) {
+    RingSender& from = senders[source];
     const std::int64_t to = rings.ring_of[target];
-    of_flow.add(from, to, flow);
-    of_links.add(from, to, flow / sent[source].flow * sent[source].links);
+    if (from.ring >= 0) (from.ring == to ? rings.inside : rings.leaving)[from.ring] += flow;
+    if (source == target) return;
+    from.links += 1;
+    from.flow += flow;
+    of_flow.add(from.ring, to, flow);
+  });
+  RingSums of_links(rings.inside.size());
+  for_each_flow(flows.graph, senders, team, [&](NodeId source, NodeId target, double flow) {
+    const RingSender& from = senders[source];
+    if (source != target)
+      of_links.add(from.ring, rings.ring_of[target], flow / from.flow * from.links);
   });
   for (std::size_t ring = 0; ring < rings.inside.size(); ++ring) {
     if (of_links.inside(ring) == 0) continue;
@@ -193,13 +197,6 @@ RingSet find_rings(const Flows& flows, const RingLimits& limits, Team& team) {
   const std::vector<double> zeros(finder.n_rings());
   RingSet rings{std::vector<std::int64_t>(n_nodes), zeros, zeros, zeros, zeros, zeros};
   for (NodeId node = 0; node < n_nodes; ++node) rings.ring_of[node] = finder.ring_of(node);
-  for (NodeId node = 0; node < n_nodes; ++node) {
-    if (node % kNodesPerCheck == 0) team.check();
-    flows.for_each_inflow(node, [&](NodeId source, double flow) {
-      const std::int64_t ring = rings.ring_of[source];
-      if (ring >= 0) (ring == rings.ring_of[node] ? rings.inside : rings.leaving)[ring] += flow;
-    });
-  }
   if (finder.n_rings() > 0) judge(flows, rings, team);
   return rings;
 }

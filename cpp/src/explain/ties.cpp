@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "dcmrank/explain/senders.hpp"
 #include "dcmrank/graph/components.hpp"
 
 namespace dcmrank {
@@ -14,55 +15,60 @@ constexpr NodeId kNone = ~NodeId{0};
 
 constexpr NodeId kNodesPerCheck = 1 << 14;
 
-// Calls visit(source, target, flow) for each edge that carries rank, in the order of the targets.
-template <class Visit>
-void for_each_flow(const Flows& flows, Team& team, const Visit& visit) {
-  for (NodeId target = 0; target < flows.graph.n_nodes(); ++target) {
-    if (target % kNodesPerCheck == 0) team.check();
-    flows.for_each_inflow(target, [&](NodeId source, double flow) { visit(source, target, flow); });
-  }
-}
+struct Sender {
+  double per_weight;
+  double passed = 0;  // in a unit's centre, by the whole unit
+  NodeId unit;
+  NodeId component;
+  // First the number of its edges that become ties. Then, in a unit's centre, the unit's next
+  // place.
+  EdgeIndex ties = 0;
+};
 
 // The edges that carry rank, by target. One of weight 0, or out of a node without rank, joins
 // nothing.
 struct Links {
-  std::vector<EdgeIndex> offsets;
+  Buffer<EdgeIndex> offsets;
   Buffer<NodeId> sources;
+
+  [[nodiscard]] std::span<const NodeId> into(NodeId node) const {
+    return {sources.data() + offsets[node], sources.data() + offsets[node + 1]};
+  }
 };
 
-Links links_with_flow(const Flows& flows, Team& team) {
-  Links links{std::vector<EdgeIndex>(flows.graph.n_nodes() + 1), {}};
-  links.sources.reserve(flows.graph.n_edges());
-  for_each_flow(flows, team, [&](NodeId source, NodeId target, double) {
-    links.sources.push_back(source);
-    ++links.offsets[target + 1];
+Links links_with_flow(const Graph& graph, const Buffer<Sender>& senders, Team& team) {
+  Links links{Buffer<EdgeIndex>(graph.n_nodes() + 1, 0), Buffer<NodeId>(graph.n_edges())};
+  EdgeIndex n_links = 0;
+  for_each_flow(graph, senders, team, [&](NodeId source, NodeId target, double) {
+    links.sources[n_links++] = source;
+    links.offsets[target + 1] = n_links;
   });
-  std::partial_sum(links.offsets.begin(), links.offsets.end(), links.offsets.begin());
+  // A node without links ends where the one before it does.
+  std::partial_sum(links.offsets.begin(), links.offsets.end(), links.offsets.begin(),
+                   std::ranges::max);
   return links;
 }
 
 std::vector<NodeId> merge_helpers(const Links& links, Team& team) {
   const std::size_t n_nodes = links.offsets.size() - 1;
-  const auto for_each_link = [&](const auto& visit) {
-    for (NodeId target = 0; target < n_nodes; ++target) {
-      if (target % kNodesPerCheck == 0) team.check();
-      for (EdgeIndex e = links.offsets[target]; e < links.offsets[target + 1]; ++e)
-        visit(links.sources[e], target);
-    }
-  };
   // Without a branch to mispredict: a node has one target if its least is its greatest.
-  std::vector<std::pair<NodeId, NodeId>> targets(n_nodes, {kNone, 0});
-  for_each_link([&](NodeId source, NodeId target) {
-    if (source == target) return;
-    targets[source] = {std::min(targets[source].first, target), target};
-  });
+  Buffer<std::pair<NodeId, NodeId>> targets(n_nodes, {kNone, 0});
+  for (NodeId target = 0; target < n_nodes; ++target) {
+    if (target % kNodesPerCheck == 0) team.check();
+    for (const NodeId source : links.into(target)) {
+      if (source != target) targets[source] = {std::min(targets[source].first, target), target};
+    }
+  }
   std::vector<NodeId> unit_of(n_nodes);
   std::iota(unit_of.begin(), unit_of.end(), 0);
-  for_each_link([&](NodeId centre, NodeId node) {
+  for (NodeId node = 0; node < n_nodes; ++node) {
+    if (node % kNodesPerCheck == 0) team.check();
+    const auto [centre, greatest] = targets[node];
     // In a pair each is the other's helper, and only one of them is merged.
-    if (targets[node] == std::pair(centre, centre) && unit_of[centre] == centre)
-      unit_of[node] = centre;
-  });
+    if (centre != greatest || unit_of[centre] != centre) continue;
+    const auto sources = links.into(node);
+    if (std::ranges::find(sources, centre) != sources.end()) unit_of[node] = centre;
+  }
   return unit_of;
 }
 
@@ -83,15 +89,15 @@ void condense(TieGraph& graph, std::size_t most_ties, Team& team) {
   EdgeIndex written = 0;
   for (NodeId unit = 0; unit < graph.units.size(); ++unit) {
     if (unit % kNodesPerCheck == 0) team.check();
-    row.clear();
+    // A new neighbour takes the first free place, whose flows are 0: there is no branch.
+    row.assign(graph.ties_of(unit).size(), {kNone, 0, 0});
+    NodeId n_others = 0;
     for (const Tie& tie : graph.ties_of(unit)) {
-      if (place[tie.other] == kNone) {
-        place[tie.other] = static_cast<NodeId>(row.size());
-        row.push_back({tie.other, 0, 0});
-      }
-      row[place[tie.other]].out += tie.out;
-      row[place[tie.other]].back += tie.back;
+      const NodeId at = place[tie.other] = std::min(place[tie.other], n_others);
+      n_others += at == n_others ? 1 : 0;
+      row[at] = {tie.other, row[at].out + tie.out, row[at].back + tie.back};
     }
+    row.resize(n_others);
     for (const Tie& tie : row) place[tie.other] = kNone;
     if (row.size() > most_ties) {
       ranked.clear();
@@ -109,46 +115,69 @@ void condense(TieGraph& graph, std::size_t most_ties, Team& team) {
   graph.offsets.back() = written;
 }
 
+// Sums the flows of each unit, finds the components that leak, and makes room for the ties.
+void measure_units(const Graph& network, Buffer<Sender>& senders, TieGraph& graph, Team& team) {
+  const std::size_t n_nodes = senders.size();
+  // Flows that stay in their component mark one more entry, which spares a branch.
+  graph.leaks.resize(n_nodes + 1);
+  for_each_flow(network, senders, team, [&](NodeId source, NodeId target, double flow) {
+    Sender& from = senders[source];
+    const NodeId to = graph.unit_of[target];
+    const bool stays = from.component == graph.component[target];
+    senders[from.unit].passed += flow;
+    graph.units[to].received += flow;
+    if (from.unit == to) {
+      graph.units[to].inside += flow;
+      return;
+    }
+    from.ties += stays ? 1 : 0;
+    graph.offsets[to + 1] += stays ? 1 : 0;
+    graph.leaks[stays ? n_nodes : from.component] = 1;
+  });
+  graph.leaks.pop_back();
+  const auto n_edges = static_cast<double>(std::max<std::size_t>(network.n_edges(), 1));
+  for (NodeId node = 0; node < n_nodes; ++node) {
+    Unit& unit = graph.units[graph.unit_of[node]];
+    ++unit.n_nodes;
+    unit.in_links += static_cast<double>(network.in_degree(node)) / n_edges;
+    graph.units[node].passed = senders[node].passed;
+    graph.offsets[graph.unit_of[node] + 1] += senders[node].ties;
+  }
+  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
+}
+
+// Each edge between two units of one component gives a tie to both.
+void list_ties(const Graph& network, Buffer<Sender>& senders, TieGraph& graph, Team& team) {
+  graph.ties.resize(graph.offsets.back());
+  for (NodeId unit = 0; unit < senders.size(); ++unit) senders[unit].ties = graph.offsets[unit];
+  for_each_flow(network, senders, team, [&](NodeId source, NodeId target, double flow) {
+    const NodeId from = senders[source].unit;
+    const NodeId to = graph.unit_of[target];
+    if (from == to || senders[source].component != graph.component[target]) return;
+    graph.ties[senders[from].ties++] = {to, static_cast<float>(flow), 0};
+    graph.ties[senders[to].ties++] = {from, 0, static_cast<float>(flow)};
+  });
+}
+
 }  // namespace
 
 TieGraph tie_graph(const Flows& flows, std::size_t most_ties, Team& team) {
   const std::size_t n_nodes = flows.graph.n_nodes();
-  Links links = links_with_flow(flows, team);
-  TieGraph graph{
-      merge_helpers(links, team),          strong_components(links.offsets, links.sources, team),
-      std::vector<char>(n_nodes),          std::vector<Unit>(n_nodes),
-      std::vector<EdgeIndex>(n_nodes + 1), {}};
+  Buffer<Sender> senders = senders_of<Sender>(flows);
+  Links links = links_with_flow(flows.graph, senders, team);
+  TieGraph graph{merge_helpers(links, team),
+                 strong_components(links.offsets, links.sources, team),
+                 {},
+                 Buffer<Unit>(n_nodes),
+                 Buffer<EdgeIndex>(n_nodes + 1, 0),
+                 {}};
   links = {};
-  const auto n_edges = static_cast<double>(std::max<std::size_t>(flows.graph.n_edges(), 1));
   for (NodeId node = 0; node < n_nodes; ++node) {
-    Unit& unit = graph.units[graph.unit_of[node]];
-    ++unit.n_nodes;
-    unit.in_links += static_cast<double>(flows.graph.in_degree(node)) / n_edges;
+    senders[node].unit = graph.unit_of[node];
+    senders[node].component = graph.component[node];
   }
-  for_each_flow(flows, team, [&](NodeId source, NodeId target, double flow) {
-    const NodeId from = graph.unit_of[source];
-    const NodeId to = graph.unit_of[target];
-    graph.units[from].passed += flow;
-    graph.units[to].received += flow;
-    if (from == to) {
-      graph.units[from].inside += flow;
-    } else if (graph.component[from] == graph.component[to]) {
-      ++graph.offsets[from + 1];
-      ++graph.offsets[to + 1];
-    } else {
-      graph.leaks[graph.component[from]] = 1;
-    }
-  });
-  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
-  graph.ties.resize(graph.offsets.back());
-  std::vector<EdgeIndex> next = graph.offsets;
-  for_each_flow(flows, team, [&](NodeId source, NodeId target, double flow) {
-    const NodeId from = graph.unit_of[source];
-    const NodeId to = graph.unit_of[target];
-    if (from == to || graph.component[from] != graph.component[to]) return;
-    graph.ties[next[from]++] = {to, static_cast<float>(flow), 0};
-    graph.ties[next[to]++] = {from, 0, static_cast<float>(flow)};
-  });
+  measure_units(flows.graph, senders, graph, team);
+  list_ties(flows.graph, senders, graph, team);
   condense(graph, most_ties, team);
   return graph;
 }

@@ -96,12 +96,17 @@ class Substituter {
     });
   }
 
-  void settle_with_loops(NodeId node) {
-    double loop_weight = 0;
+    [[nodiscard]] double loop_weight(NodeId node) const {
+    double sum = 0;
     for (EdgeIndex e = graph_.offsets[node]; e < graph_.offsets[node + 1]; ++e)
-      loop_weight += graph_.sources[e] == node ? weight(e) : 0;
+      sum += graph_.sources[e] == node ? weight(e) : 0;
+    return sum;
+  }
+
+  void settle_with_loops(NodeId node) {
+
     passed_[node] = 0;
-    set(node, inflow(node) / (1 - matrix_.coefficients[node] * loop_weight));
+    set(node, inflow(node) / (1 - matrix_.coefficients[node] * loop_weight(node)));
     measure(node);
   }
 
@@ -169,7 +174,7 @@ class Substituter {
       passed_[group[row]] = 0;
       n_edges += static_cast<std::size_t>(graph_.in_degree(group[row]));
     }
-    const bool padded = group.size() > kMostNodesToEliminate;
+    layout_.padded = group.size() > kMostNodesToEliminate;
     n_edges += kRowUnit * group.size();
     layout_.slots.clear();
     layout_.slots.resize(n_edges);
@@ -181,50 +186,53 @@ class Substituter {
     std::size_t kept = 0;
     visit(group, [&](NodeId node) {
       const std::uint32_t row = std::exchange(row_of_[node], kOutside);  // so loops are not copied
-      RowCopy copy{node, kept};
-      EdgeIndex edge = graph_.offsets[node];
-      const EdgeIndex end = graph_.offsets[node + 1];
-      for (; edge + 4 <= end; edge += 4) copy_edges<4>(edge, copy);
-      for (; edge < end; ++edge) copy_edges<1>(edge, copy);
+      RowCopy copy = copy_row(node, kept);
       row_of_[node] = row;
-      const bool all_inside =
-          std::cmp_equal(copy.end - kept + copy.n_loops, graph_.in_degree(node));
-      given_[row] = all_inside ? personalization_[node] : inflow(node);
-      if (padded) copy.end = pad_row(kept, copy.end);
+      given_[row] = copy.all_inside ? personalization_[node] : inflow(node);
+      if (layout_.padded) copy.end = pad_row(kept, copy.end);
       lengths_[row] = static_cast<std::uint32_t>(copy.end - kept);
       kept = copy.end;
-      layout_.set_gain(row, matrix_.coefficients[node],
-                       Weighted ? copy.loop_weight : static_cast<double>(copy.n_loops));
+      layout_.set_gain(row, matrix_.coefficients[node], copy.loop_weight);
     });
     layout_.slots.resize(kept);
     for (const NodeId node : group) row_of_[node] = kOutside;
   }
 
   struct RowCopy {
-    NodeId node;
-    std::size_t end;  // of its slots so far
-    std::uint32_t n_loops = 0;
-    double loop_weight = 0;  // only with weights
+    std::size_t end;  // of its slots
+    double loop_weight = 0;
+    bool all_inside = true;  // whether no edge comes from outside the group
   };
+
+  RowCopy copy_row(NodeId node, std::size_t begin) {
+    std::size_t end = begin;
+    EdgeIndex edge = graph_.offsets[node];
+    const EdgeIndex last = graph_.offsets[node + 1];
+    for (; edge + 4 <= last; edge += 4) end = copy_edges<4>(edge, end);
+    for (; edge < last; ++edge) end = copy_edges<1>(edge, end);
+    const auto sources = graph_.in_neighbours(node);
+    if (end - begin == sources.size()) return {end};
+    std::uint32_t n_loops = 0;
+    for (const NodeId source : sources) n_loops += source == node ? 1 : 0;
+    return {end, Weighted && n_loops > 0 ? loop_weight(node) : n_loops, end - begin + n_loops == sources.size()};
+  }
 
   // Every edge is written, and one from outside the group is overwritten by the next, which spares
   // a branch. All reads come first, so that none has to wait for the address of a write.
   template <std::size_t Count>
-  void copy_edges(EdgeIndex first, RowCopy& copy) {
+  std::size_t copy_edges(EdgeIndex first, std::size_t end) {
     std::array<std::uint32_t, Count> slots;
     std::array<double, Count> weights;
     for (std::size_t i = 0; i < Count; ++i) {
-      const NodeId source = graph_.sources[first + i];
-      slots[i] = row_of_[source];
+      slots[i] = row_of_[graph_.sources[first + i]];
       weights[i] = weight(first + i);
-      copy.n_loops += source == copy.node ? 1 : 0;
-      if (Weighted && source == copy.node) copy.loop_weight += weights[i];
     }
     for (std::size_t i = 0; i < Count; ++i) {
-      layout_.slots[copy.end] = slots[i];
-      if constexpr (Weighted) layout_.weights[copy.end] = weights[i];
-      copy.end += slots[i] != kOutside ? 1 : 0;
+      layout_.slots[end] = slots[i];
+      if constexpr (Weighted) layout_.weights[end] = weights[i];
+      end += slots[i] != kOutside ? 1 : 0;
     }
+    return end;
   }
 
   // A sweep stumbles wherever a row's length differs from the last. Rounding lengths up, with edges
@@ -263,14 +271,20 @@ class Substituter {
   }
 
   void find_leaks() {
-    Buffer<double> onward(layout_.zero_slot() + 1, 0.0);
+    Buffer<std::conditional_t<Weighted, double, std::int64_t>> onward(layout_.zero_slot() + 1, 0);
     for (std::size_t edge = 0; edge < layout_.slots.size(); edge += kRowUnit) {
       const auto slots = read_together<kRowUnit>(layout_.slots.data() + edge);
-      for (std::size_t i = 0; i < kRowUnit; ++i)
-        onward[slots[i]] += Weighted ? layout_.weights[edge + i] : 1;
+      for (std::size_t i = 0; i < kRowUnit; ++i) {
+        if constexpr (Weighted) {
+          onward[slots[i]] += layout_.weights[edge + i];
+        } else {
+          ++onward[slots[i]];
+        }
+      }
     }
     layout_.leaks.resize(layout_.n_rows());
-    for (std::size_t row = 0; row < layout_.n_rows(); ++row) layout_.set_leak(row, onward[row]);
+    for (std::size_t row = 0; row < layout_.n_rows(); ++row)
+      layout_.set_leak(row, static_cast<double>(onward[row]));
   }
 
   bool iterate(std::span<const NodeId> group) {

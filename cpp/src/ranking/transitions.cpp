@@ -38,20 +38,26 @@ Buffer<ExactSum> sum_weights(const Graph& graph, std::size_t begin, std::size_t 
 }  // namespace
 
 Buffer<double> out_strengths(const Graph& graph, Team& team) {
+  Buffer<double> strengths(graph.n_nodes());
+  if (!graph.weighted()) {
+    team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t node = begin; node < end; ++node)
+        strengths[node] = static_cast<double>(graph.out_degree[node]);
+    });
+    return strengths;
+  }
   const std::size_t n_edges = graph.n_edges();
-  std::vector<Buffer<ExactSum>> parts;
-  if (graph.weighted()) parts.resize(n_edges > kNodesPerTask ? kMostParts : 1);
+  std::vector<Buffer<ExactSum>> parts(n_edges > kNodesPerTask ? kMostParts : 1);
+
   team.run(parts.size(), [&](std::size_t part) {
     parts[part] = sum_weights(graph, n_edges * part / parts.size(),
                               n_edges * (part + 1) / parts.size(), team);
   });
-
-  Buffer<double> strengths(graph.n_nodes());
   team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t node = begin; node < end; ++node) {
       ExactSum total;
       for (const Buffer<ExactSum>& part : parts) total.add(part[node]);
-      strengths[node] = parts.empty() ? static_cast<double>(graph.out_degree[node]) : total.value();
+      strengths[node] = total.value();
     }
   });
   return strengths;

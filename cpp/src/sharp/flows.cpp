@@ -5,7 +5,10 @@
 #include <bit>
 #include <functional>
 #include <iterator>
+#include <numeric>
 #include <utility>
+
+#include "dcmrank/base/platform.hpp"
 
 namespace dcmrank {
 namespace {
@@ -13,27 +16,76 @@ namespace {
 // The bits of a positive float rise with its value, so the high bits number the bin and the low
 // ones give the offset within it.
 constexpr int kOffsetBits = 19;
+constexpr std::uint32_t kOffsetMask = (1U << kOffsetBits) - 1;
 constexpr auto kLowest = std::bit_cast<std::uint32_t>(0x1p-32F);
 constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kOffsetBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
-constexpr std::size_t kEdgesPerBatch = 2048;
+constexpr std::size_t kEdgesPerBatch = 512;
+constexpr std::size_t kEdgesPerCheck = kEdgesPerBatch << 8;
+constexpr EdgeIndex kEdgesPerBlock = 8;
 constexpr double kLargeFlow = 1;  // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
 
 std::uint32_t code_of(double flow) {
-  const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(std::max(0.0, flow)));
-  return std::clamp(bits, kLowest, kHighest) - kLowest;
+  const auto bits = std::bit_cast<std::int32_t>(static_cast<float>(flow));
+  return std::clamp<std::int32_t>(bits, kLowest, kHighest) - kLowest;
 }
 
 void enter(std::uint32_t code, std::int64_t times, std::int64_t* pool) {
   std::int64_t* bin = pool + std::size_t{2} * (code >> kOffsetBits);
   bin[0] += times;
-  bin[1] += times * (code & ((1U << kOffsetBits) - 1));
+  bin[1] += times * (code & kOffsetMask);
+}
+
+// Each step has a loop of its own. The reads then miss the cache together, the arithmetic takes
+// vector instructions, and every address is known long before its write.
+DCMRANK_VECTORIZED void enter_batch(const Graph& graph, const double* passed, std::span<const std::int16_t> pool_of_slot,
+                 std::size_t first, std::size_t count, std::int64_t* pools) {
+  std::array<double, kEdgesPerBatch> flows;
+  const NodeId* sources = graph.sources.data() + first;
+  for (std::size_t i = 0; i < count; ++i) flows[i] = passed[sources[i]];
+  if (graph.weighted()) {
+    for (std::size_t i = 0; i < count; ++i) flows[i] *= graph.weights[first + i];
+  }
+  std::array<std::uint32_t, kEdgesPerBatch> codes;
+  for (std::size_t i = 0; i < count; ++i) codes[i] = code_of(flows[i]);
+  std::array<std::int16_t, kEdgesPerBatch> pool_of{};
+  if (!pool_of_slot.empty()) std::ranges::copy(pool_of_slot.subspan(first, count), pool_of.begin());
+  std::array<std::uint32_t, kEdgesPerBatch> entries;
+  std::array<std::array<std::int64_t, 2>, kEdgesPerBatch> added;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::uint32_t counts = pool_of[i] == kNoPool ? 0 : 1;
+    entries[i] = counts * pool_of[i] * std::uint32_t{kFlowEntries} + 2 * (codes[i] >> kOffsetBits);
+    added[i] = {counts, counts * (codes[i] & kOffsetMask)};
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [one, offset] = added[i];
+    std::int64_t* bin = pools + entries[i];
+    bin[0] += one;
+    bin[1] += offset;
+  }
 }
 
 bool is_one_of_few_links_back(const Graph& graph, NodeId source, NodeId target) {
   return graph.out_degree[source] <= kFewLinks &&
          std::ranges::count(graph.in_neighbours(source), target) > 0;
+}
+
+// Never false for a node with a loop. It compares whole blocks, which may reach into the next
+// nodes' edges: that takes one vector instruction for most nodes, and no branch on their degree.
+bool may_have_loop(const Graph& graph, NodeId node) {
+  const EdgeIndex end = graph.offsets[node + 1];
+  if (end + kEdgesPerBlock > std::ssize(graph.sources)) return true;
+  std::array<NodeId, kEdgesPerBlock> matches{};
+  EdgeIndex first = graph.offsets[node];
+  do {
+    keep_rounds_apart();
+    const NodeId* block = graph.sources.data() + first;
+    DCMRANK_OVER_LANES
+    for (EdgeIndex i = 0; i < kEdgesPerBlock; ++i) matches[i] |= block[i] == node ? 1 : 0;
+    first += kEdgesPerBlock;
+  } while (first < end);
+  return std::reduce(matches.begin(), matches.end(), NodeId{0}, std::bit_or()) != 0;
 }
 
 // The mean and the count of each filled bin, from `first_bin` on.
@@ -75,24 +127,18 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
     for (NodeId node = 0; node < passed.size(); ++node)
       enter(code_of(passed[node]), graph.out_degree[node], pools.data());
   } else {
-    // The reads of a batch miss the cache together, with no write between them.
-    team.solo().run_ranges(graph.n_edges(), kEdgesPerBatch,
-                           [&](std::size_t begin, std::size_t end) {
-                             std::array<double, kEdgesPerBatch> flows;
-                             std::array<std::uint32_t, kEdgesPerBatch> codes;
-                             const auto first = static_cast<EdgeIndex>(begin);
-                             const auto count = static_cast<EdgeIndex>(end - begin);
-                             for (EdgeIndex i = 0; i < count; ++i) flows[i] = flow_of(first + i);
-                             for (EdgeIndex i = 0; i < count; ++i) codes[i] = code_of(flows[i]);
-                             for (EdgeIndex i = 0; i < count; ++i)
-                               enter_edge(first + i, codes[i], 1);
-                           });
+    for (std::size_t first = 0; first < graph.n_edges(); first += kEdgesPerBatch) {
+      if (first % kEdgesPerCheck == 0) team.check();
+      enter_batch(graph, passed.data(), sorting.pool_of_slot, first, std::min(kEdgesPerBatch, graph.n_edges() - first), pools.data());
+    }
   }
   for (NodeId node = 0; node < passed.size(); ++node) {
     if (node % kNodesPerCheck == 0) team.check();
     // A node that receives a large flow has a large rank, which spares most nodes the search.
     const bool may_return =
-        !sorting.mutual && ranks[node] >= kLargeFlow / 2 && graph.out_degree[node] == 1;
+        !sorting.mutual & (ranks[node] >= kLargeFlow / 2) & (graph.out_degree[node] == 1);
+    if (!may_return && !may_have_loop(graph, node)) continue;
+
     for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
       const NodeId source = graph.sources[e];
       if (source == node || (may_return && flow_of(e) > kLargeFlow &&

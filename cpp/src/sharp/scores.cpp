@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "dcmrank/base/radix_sort.hpp"
 #include "dcmrank/base/random.hpp"
 #include "dcmrank/sharp/fitted_tail.hpp"
 #include "dcmrank/sharp/returns.hpp"
@@ -127,8 +128,8 @@ class Scorer {
     const auto first = static_cast<std::size_t>(classes_.starts[c]);
     const auto end = static_cast<std::size_t>(classes_.starts[c + 1]);
     const auto ranks = sample_.ranks.subspan(first * replicates, (end - first) * replicates);
-    std::vector<float> bulk(ranks.data(), ranks.data() + std::min(ranks.size(), kLargestBulk));
-    std::ranges::sort(bulk);
+        const std::vector<float> bulk = radix_sorted(ranks.first(std::min(ranks.size(), kLargestBulk)));
+
 
     RankLaw law{sum, {}, model_.personalization[classes_.member(c)], 0};
     for (const Draws& term : sum.terms()) law.in_degree += static_cast<double>(term.count);

@@ -18,6 +18,13 @@
 #define DCMRANK_VECTORIZED
 #endif
 
+// GCC unrolls a short loop over lanes before it thinks of vector instructions, and then finds none.
+#if defined(__GNUC__) && !defined(__clang__)
+#define DCMRANK_OVER_LANES _Pragma("GCC unroll 1")
+#else
+#define DCMRANK_OVER_LANES
+#endif
+
 namespace dcmrank {
 
 inline void prefetch([[maybe_unused]] const void* address) {

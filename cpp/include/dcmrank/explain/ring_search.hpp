@@ -21,8 +21,7 @@ struct Candidate {
 
 class Grower {
  public:
-  Grower(const TieGraph& graph, const RingLimits& limits)
-      : graph_(graph), limits_(limits), place_(graph.units.size(), kNoPlace) {}
+  Grower(const TieGraph& graph, const RingLimits& limits);
 
   // Adds out-neighbours to `start` one at a time, always the most attached: the one with the
   // largest sum of the share of its inflow that comes from the set and the share of its outflow
@@ -31,20 +30,32 @@ class Grower {
   std::vector<NodeId> grow(std::span<const NodeId> start, std::span<const std::int64_t> taken);
 
  private:
+  // What the search reads of a unit, in one place in memory.
+  struct Entry {
+    double received;
+        double passed;
+    const Tie* ties;
+    NodeId n_ties;
+
+    NodeId place = kNoPlace;  // its index in `met_`
+  };
   struct Neighbour {
-    NodeId unit;
+    NodeId unit = 0;
     bool joined = false;
     double from_set = 0;
     double to_set = 0;
   };
 
-  // The unit's index in `met_`, to which it is added if it is new.
-  NodeId meet(NodeId unit);
+  void make_room(std::size_t n_more);
+  // Adds the flows between a new member and its neighbours. Returns how many ordered pairs it links
+  // with the other members.
+  std::size_t spread(NodeId member);
 
   const TieGraph& graph_;
   RingLimits limits_;
-  std::vector<NodeId> place_;  // by unit: its index in `met_`
-  std::vector<Neighbour> met_;
+  Buffer<Entry> entries_;       // by unit
+  std::vector<Neighbour> met_;  // blank from `n_met_` on
+  NodeId n_met_ = 0;
   // Beside `met_`; 0 for those that cannot join. These are the bits of floats, which sort like
   // their values, and whose maximum the compiler finds with vector instructions.
   std::vector<std::int32_t> attachment_;

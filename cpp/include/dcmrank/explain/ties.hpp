@@ -36,8 +36,8 @@ struct TieGraph {
   std::vector<NodeId> unit_of;    // by node
   std::vector<NodeId> component;  // by node
   std::vector<char> leaks;        // by component: whether any flow leaves it
-  std::vector<Unit> units;        // by centre
-  std::vector<EdgeIndex> offsets;
+  Buffer<Unit> units;             // by centre
+  Buffer<EdgeIndex> offsets;
   Buffer<Tie> ties;
 
   [[nodiscard]] std::span<const Tie> ties_of(NodeId unit) const {

@@ -30,6 +30,7 @@ struct Layout {
   // Where the values from before the sweep begin in the table: at n, or at 0 if no race is possible
   // and the new values simply replace them.
   std::size_t first_old_slot = 0;
+  bool padded = false;  // whether every length is a multiple of four
 
   Buffer<Real> loop_factors;  // rank = loop factor times the unknown
   Buffer<Real> gains;         // what a row passes along an edge = gain times the unknown

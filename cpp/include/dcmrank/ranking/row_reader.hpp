@@ -28,16 +28,20 @@ struct RowReader {
     return value;
   }
 
+  void add_four(std::size_t edge, Sums& sums) const {
+    keep_rounds_apart();
+    for (std::size_t lane = 0; lane < Width; ++lane) {
+      sums[lane] +=
+          (term(edge, lane) + term(edge + 1, lane)) + (term(edge + 2, lane) + term(edge + 3, lane));
+    }
+  }
+
   void add(std::size_t edge, std::uint32_t length, Sums& sums) const {
     const std::size_t end = edge + length;
     for (; edge + 4 <= end; edge += 4) {
-      keep_rounds_apart();
       prefetch_stream(slots + edge);
       if constexpr (Weighted) prefetch_stream(weights + edge);
-      for (std::size_t lane = 0; lane < Width; ++lane) {
-        sums[lane] += (term(edge, lane) + term(edge + 1, lane)) +
-                      (term(edge + 2, lane) + term(edge + 3, lane));
-      }
+      add_four(edge, sums);
     }
     if ((length & 2) != 0) {
       for (std::size_t lane = 0; lane < Width; ++lane)
@@ -46,6 +50,11 @@ struct RowReader {
     if ((length & 1) != 0) {
       for (std::size_t lane = 0; lane < Width; ++lane) sums[lane] += term(end - 1, lane);
     }
+  }
+
+  // For a row whose length is a multiple of four, in a layout that is in cache.
+  void add_padded(std::size_t edge, std::uint32_t length, Sums& sums) const {
+    for (const std::size_t end = edge + length; edge != end; edge += 4) add_four(edge, sums);
   }
 
   [[nodiscard]] Sums long_sum(std::size_t edge, std::uint32_t length) const {

@@ -7,13 +7,6 @@
 #include "dcmrank/base/platform.hpp"
 #include "dcmrank/graph/graph.hpp"
 
-// GCC unrolls a short loop over lanes before it thinks of vector instructions, and then finds none.
-#if defined(__GNUC__) && !defined(__clang__)
-#define DCMRANK_OVER_LANES _Pragma("GCC unroll 1")
-#else
-#define DCMRANK_OVER_LANES
-#endif
-
 namespace dcmrank {
 
 // Node ranges of about equal work, fixed by the graph alone: range i is cuts[i] .. cuts[i+1]-1.

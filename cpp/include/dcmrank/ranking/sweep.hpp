@@ -24,8 +24,8 @@ Real plus_flushed(Real a, Real b) {
 }
 
 // Calls take(row, the sums over its edges) for each row of the chunk in turn.
-template <class Real, std::size_t Width, bool Weighted, class Take>
-inline void for_each_row_sum(const Layout<Real>& layout, const Chunk& chunk, const Real* table,
+template <class Real, std::size_t Width, bool Weighted, bool Padded = false, class Take>
+inline void for_each_row_sum(const Layout<Real>& layout, const Chunk chunk, const Real* table,
                              const Take& take) {
   using Reader = RowReader<Real, Width, Weighted>;
   const Reader reader{layout.slots.data(), layout.weights.data(), table};
@@ -36,6 +36,8 @@ inline void for_each_row_sum(const Layout<Real>& layout, const Chunk& chunk, con
     typename Reader::Sums sums{};
     if (length > Reader::kLongestPlainSum) [[unlikely]] {
       sums = reader.long_sum(edge, length);
+    } else if constexpr (Padded) {
+      reader.add_padded(edge, length, sums);
     } else {
       reader.add(edge, length, sums);
     }
@@ -44,11 +46,11 @@ inline void for_each_row_sum(const Layout<Real>& layout, const Chunk& chunk, con
   }
 }
 
-template <class Real, std::size_t Width, bool Weighted>
+template <class Real, std::size_t Width, bool Weighted, bool Padded = false>
 void sweep_rows(const Layout<Real>& layout, const Chunk& chunk, const Real* right_side, Real* table,
                 Real* unknowns) {
   const Real* gains = layout.gains.data();
-  for_each_row_sum<Real, Width, Weighted>(
+  for_each_row_sum<Real, Width, Weighted, Padded>(
       layout, chunk, table, [=](std::size_t row, std::array<Real, Width> sums) {
         const Real gain = gains[row];
         const std::size_t first = row * Width;
@@ -67,9 +69,9 @@ DCMRANK_VECTORIZED void sweep_wide_rows(const Layout<Real>& layout, const Chunk&
 }
 
 template <class Real, std::size_t Width, bool Weighted>
-constexpr auto sweeper() {
+auto sweeper([[maybe_unused]] bool padded) {
   if constexpr (Width == 1) {
-    return &sweep_rows<Real, Width, Weighted>;
+    return padded ? &sweep_rows<Real, Width, Weighted, true> : &sweep_rows<Real, Width, Weighted>;
   } else {
     return &sweep_wide_rows<Real, Width, Weighted>;
   }
@@ -105,8 +107,9 @@ void read_ahead(const Layout<Real>& layout, std::size_t first_chunk, const Real*
 template <class Real, std::size_t Width, class Swept>
 void sweep_waves(const Layout<Real>& layout, const Real* right_side, Real* table, Real* unknowns,
                  Team& team, const Swept& swept) {
-  const auto sweep = layout.weights.empty() ? detail::sweeper<Real, Width, false>()
-                                            : detail::sweeper<Real, Width, true>();
+  const auto sweep = layout.weights.empty() ? detail::sweeper<Real, Width, false>(layout.padded)
+
+                                            : detail::sweeper<Real, Width, true>(layout.padded);
   const unsigned threads = team.threads();
   for (std::size_t first = 0; first < layout.chunks.size(); first += layout.chunks_per_wave) {
     team.run(layout.chunks_per_wave, [&](std::size_t offset) {

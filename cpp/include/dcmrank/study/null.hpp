@@ -23,6 +23,9 @@ struct NodeClasses {
   std::span<const double> upper;
 
   [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
+  [[nodiscard]] std::size_t size_of(std::size_t c) const {
+    return static_cast<std::size_t>(starts[c + 1] - starts[c]);
+  }
   [[nodiscard]] std::int64_t member(std::size_t c) const { return nodes[starts[c]]; }
 };
 

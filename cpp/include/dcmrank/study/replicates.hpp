@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstddef>
 
+#include "dcmrank/base/buffer.hpp"
 #include "dcmrank/base/team.hpp"
 
 namespace dcmrank {
@@ -30,6 +31,8 @@ void for_each_replicate(std::size_t count, std::size_t n_workers, Team& team, co
   std::atomic<std::size_t> next = 0;
   team.run(std::min(n_workers, count), [&](std::size_t worker) {
     Team alone = team.solo();
+    const BufferReuse reuse;
+
     for (std::size_t index = next++; index < count; index = next++) {
       team.check();
       team.report(static_cast<double>(index) / static_cast<double>(count));
