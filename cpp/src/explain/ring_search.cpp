@@ -44,7 +44,8 @@ Grower::Grower(const TieGraph& graph, const RingLimits& limits)
     : graph_(graph), limits_(limits), entries_(graph.units.size()) {
   for (NodeId unit = 0; unit < entries_.size(); ++unit) {
     const auto ties = graph.ties_of(unit);
-    entries_[unit] = {graph.units[unit].received, graph.units[unit].passed, ties.data(), static_cast<NodeId>(ties.size())};
+    entries_[unit] = {graph.units[unit].received, graph.units[unit].passed, ties.data(),
+                      static_cast<NodeId>(ties.size())};
   }
 }
 

@@ -186,6 +186,7 @@ void judge(const Flows& flows, RingSet& rings, Team& team) {
 RingSet find_rings(const Flows& flows, const RingLimits& limits, Team& team) {
   flows.validate();
   require(limits.max_units > 0 && limits.least_score > 0, "the limits of a ring must be positive");
+  const BufferReuse reuse;  // each stage has its own records of the nodes
   const TieGraph graph =
       tie_graph(flows, std::max(kTiesPerMember * limits.max_units, limits.max_clique), team);
   RingFinder finder(graph, limits, team);

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "dcmrank/base/errors.hpp"
-#include "dcmrank/generate/row_sets.hpp"
+#include "dcmrank/generate/edge_sets.hpp"
 #include "dcmrank/generate/shuffle.hpp"
 
 namespace dcmrank {
@@ -96,7 +96,7 @@ Graph shuffled(const EdgeClasses& classes, Random& random, Team& team) {
 }
 
 bool has_no_new_loops_or_parallels(EdgeIndex kept_loops, const Graph& graph) {
-  Buffer<NodeId> last_target(graph.n_nodes(), RowSet::kEmpty);
+  Buffer<NodeId> last_target(graph.n_nodes(), ~NodeId{0});
   for (NodeId node = 0; node < graph.n_nodes(); ++node) {
     for (const NodeId source : graph.in_neighbours(node)) {
       if (source == node ? --kept_loops < 0 : std::exchange(last_target[source], node) == node) {
@@ -125,7 +125,7 @@ class ClassChain {
         graph_(classes.graph),
         stubs_(classes.stubs),
         targets_(graph_.n_edges()),
-        cells_(RowSet::kCellsPerEdge * graph_.n_edges(), RowSet::kEmpty) {
+        present_(graph_) {
     for (NodeId node = 0; node < graph_.n_nodes(); ++node) {
       std::fill_n(targets_.data() + graph_.offsets[node], graph_.in_degree(node), node);
       for (const NodeId source : graph_.in_neighbours(node)) row(node).insert(source);
@@ -147,10 +147,7 @@ class ClassChain {
   [[nodiscard]] std::span<const Stub> stubs() const { return stubs_; }
 
  private:
-  RowSet row(NodeId node) {
-    return {cells_.data() + RowSet::kCellsPerEdge * graph_.offsets[node],
-            RowSet::kCellsPerEdge * graph_.in_degree(node)};
-  }
+  RowTables::Row row(NodeId node) { return present_.row(node); }
 
   // The node that the i-th stub is linked to.
   [[nodiscard]] NodeId far_end(const EdgeClass& one, Slot i) const {
@@ -184,7 +181,7 @@ class ClassChain {
   const Graph& graph_;
   Buffer<Stub> stubs_;
   Buffer<NodeId> targets_;  // by slot
-  Buffer<NodeId> cells_;    // the memory of all RowSets
+  RowTables present_;
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "dcmrank/generate/structure.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <tuple>
+#include <vector>
 
 #include "dcmrank/base/errors.hpp"
 
@@ -14,14 +14,23 @@ constexpr std::size_t kNodesPerTask = std::size_t{1} << 13;
 // The slots of each node, by rising source and then weight.
 Buffer<Slot> sorted_slots(const Graph& graph, Team& team) {
   Buffer<Slot> slots(graph.n_edges());
-  std::iota(slots.begin(), slots.end(), 0);
-  const auto key = [&](Slot slot) {
-    return std::tuple(graph.sources[slot], graph.weighted() ? graph.weights[slot] : 1, slot);
-  };
   team.run_ranges(graph.n_nodes(), kNodesPerTask, [&](std::size_t begin, std::size_t end) {
+    // A source and its slot sort as one number, which is much faster than a lookup by slot.
+    std::vector<std::uint64_t> row;
+    const auto with_weight = [&](std::uint64_t key) {
+      return std::tuple(key >> 32, graph.weights[static_cast<Slot>(key)], key);
+    };
     for (std::size_t node = begin; node < end; ++node) {
-      std::sort(slots.data() + graph.offsets[node], slots.data() + graph.offsets[node + 1],
-                [&](Slot a, Slot b) { return key(a) < key(b); });
+      row.clear();
+      for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e)
+        row.push_back(std::uint64_t{graph.sources[e]} << 32 | static_cast<Slot>(e));
+      if (graph.weighted()) {
+        std::ranges::sort(row, {}, with_weight);
+      } else if (!std::ranges::is_sorted(row)) {
+        std::ranges::sort(row);
+      }
+      std::ranges::transform(row, slots.data() + graph.offsets[node],
+                             [](std::uint64_t key) { return static_cast<Slot>(key); });
     }
   });
   return slots;

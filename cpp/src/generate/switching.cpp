@@ -14,6 +14,11 @@ namespace {
 constexpr std::size_t kEdgesAhead = 16;
 constexpr std::size_t kEdgesPerCheck = std::size_t{1} << 16;
 
+struct ChainEdge {
+  NodeId source;
+  NodeId target;
+};
+
 template <class EdgeSet>
 class Chain {
  public:
@@ -21,14 +26,16 @@ class Chain {
     team.solo().run_ranges(
         graph.n_nodes(), kEdgesPerCheck / 16, [&](std::size_t begin, std::size_t end) {
           for (auto node = static_cast<NodeId>(begin); node < end; ++node) {
-            for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e)
-              present_.insert(edges_[e] = {graph.sources[e], node});
+            for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
+              edges_[e] = {graph.sources[e], node};
+              present_.row(node).insert(graph.sources[e]);
+            }
           }
         });
   }
 
-  // Gives the edges begin .. end - 1 their turn. A switch reads its partner, and then the places of
-  // four edges in the set. So partners are drawn and fetched well ahead, and those places halfway.
+  // Gives the edges begin .. end - 1 their turn. A switch reads its partner, then where that one's
+  // row is, and then four places in the two rows. Each is fetched some turns before the next.
   void try_switches(std::size_t begin, std::size_t end, Random& stream) {
     Random random = stream;  // a local copy can stay in registers
     std::array<ChainEdge*, 4 * kEdgesAhead> partners;
@@ -36,17 +43,19 @@ class Chain {
       return partners[edge % partners.size()];
     };
     const auto due = [&](std::size_t edge) { return edge - begin < end - begin; };
-    for (std::size_t lead = begin; lead < end + 2 * kEdgesAhead; ++lead) {
+    for (std::size_t lead = begin; lead < end + 3 * kEdgesAhead; ++lead) {
       if (due(lead)) prefetch(partner(lead) = &edges_[random.below(edges_.size())]);
-      if (const std::size_t e = lead - kEdgesAhead; due(e)) {
+      if (const std::size_t e = lead - kEdgesAhead; due(e))
+        present_.prefetch_row(partner(e)->target);
+      if (const std::size_t e = lead - 2 * kEdgesAhead; due(e)) {
         const ChainEdge first = edges_[e];
         const ChainEdge second = *partner(e);
-        prefetch(present_.address(first));
-        prefetch(present_.address(second));
-        prefetch(present_.address({second.source, first.target}));
-        prefetch(present_.address({first.source, second.target}));
+        for (const auto row : {present_.row(second.target), present_.row(first.target)}) {
+          prefetch(row.address(first.source));
+          prefetch(row.address(second.source));
+        }
       }
-      if (const std::size_t e = lead - 2 * kEdgesAhead; due(e)) try_switch(edges_[e], *partner(e));
+      if (const std::size_t e = lead - 3 * kEdgesAhead; due(e)) try_switch(edges_[e], *partner(e));
     }
     stream = random;
   }
@@ -60,10 +69,11 @@ class Chain {
     const ChainEdge first = one;
     const ChainEdge second = other;
     if (first.source == second.target || second.source == first.target) return;
-    if (present_.contains({second.source, first.target})) return;
-    if (present_.contains({first.source, second.target})) return;
-    present_.replace(first, second.source);
-    present_.replace(second, first.source);
+    const auto first_row = present_.row(first.target);
+    const auto second_row = present_.row(second.target);
+    if (first_row.contains(second.source) || second_row.contains(first.source)) return;
+    first_row.replace(first.source, second.source);
+    second_row.replace(second.source, first.source);
     one.source = second.source;
     other.source = first.source;
   }
@@ -125,7 +135,7 @@ void toss_triangles(Graph& graph, Random& random, Team& team) {
 void switch_edges(Graph& graph, std::size_t rounds, StreamKey key, Team& team) {
   if (graph.n_edges() == 0 || rounds == 0) return;
   Random random(key);
-  const auto run = BitMatrix::suits(graph) ? run_chain<BitMatrix> : run_chain<EdgeBuckets>;
+  const auto run = BitMatrix::suits(graph) ? run_chain<BitMatrix> : run_chain<RowTables>;
   run(graph, rounds, random, team);
   toss_triangles(graph, random, team);
 }

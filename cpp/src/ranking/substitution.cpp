@@ -96,7 +96,7 @@ class Substituter {
     });
   }
 
-    [[nodiscard]] double loop_weight(NodeId node) const {
+  [[nodiscard]] double loop_weight(NodeId node) const {
     double sum = 0;
     for (EdgeIndex e = graph_.offsets[node]; e < graph_.offsets[node + 1]; ++e)
       sum += graph_.sources[e] == node ? weight(e) : 0;
@@ -104,7 +104,6 @@ class Substituter {
   }
 
   void settle_with_loops(NodeId node) {
-
     passed_[node] = 0;
     set(node, inflow(node) / (1 - matrix_.coefficients[node] * loop_weight(node)));
     measure(node);
@@ -214,7 +213,8 @@ class Substituter {
     if (end - begin == sources.size()) return {end};
     std::uint32_t n_loops = 0;
     for (const NodeId source : sources) n_loops += source == node ? 1 : 0;
-    return {end, Weighted && n_loops > 0 ? loop_weight(node) : n_loops, end - begin + n_loops == sources.size()};
+    return {end, Weighted && n_loops > 0 ? loop_weight(node) : n_loops,
+            end - begin + n_loops == sources.size()};
   }
 
   // Every edge is written, and one from outside the group is overwritten by the next, which spares

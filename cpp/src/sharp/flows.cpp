@@ -5,7 +5,6 @@
 #include <bit>
 #include <functional>
 #include <iterator>
-#include <numeric>
 #include <utility>
 
 #include "dcmrank/base/platform.hpp"
@@ -22,7 +21,7 @@ constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kOffsetBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
 constexpr std::size_t kEdgesPerBatch = 512;
 constexpr std::size_t kEdgesPerCheck = kEdgesPerBatch << 8;
-constexpr EdgeIndex kEdgesPerBlock = 8;
+constexpr EdgeIndex kEdgesPerBlock = 32;
 constexpr double kLargeFlow = 1;  // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
 
@@ -39,8 +38,9 @@ void enter(std::uint32_t code, std::int64_t times, std::int64_t* pool) {
 
 // Each step has a loop of its own. The reads then miss the cache together, the arithmetic takes
 // vector instructions, and every address is known long before its write.
-DCMRANK_VECTORIZED void enter_batch(const Graph& graph, const double* passed, std::span<const std::int16_t> pool_of_slot,
-                 std::size_t first, std::size_t count, std::int64_t* pools) {
+DCMRANK_VECTORIZED void enter_batch(const Graph& graph, const double* passed,
+                                    std::span<const std::int16_t> pool_of_slot, std::size_t first,
+                                    std::size_t count, std::int64_t* pools) {
   std::array<double, kEdgesPerBatch> flows;
   const NodeId* sources = graph.sources.data() + first;
   for (std::size_t i = 0; i < count; ++i) flows[i] = passed[sources[i]];
@@ -72,20 +72,19 @@ bool is_one_of_few_links_back(const Graph& graph, NodeId source, NodeId target) 
 }
 
 // Never false for a node with a loop. It compares whole blocks, which may reach into the next
-// nodes' edges: that takes one vector instruction for most nodes, and no branch on their degree.
-bool may_have_loop(const Graph& graph, NodeId node) {
+// nodes' edges: that takes a few vector instructions for most nodes, and no branch on their degree.
+DCMRANK_VECTORIZED bool may_have_loop(const Graph& graph, NodeId node) {
   const EdgeIndex end = graph.offsets[node + 1];
   if (end + kEdgesPerBlock > std::ssize(graph.sources)) return true;
-  std::array<NodeId, kEdgesPerBlock> matches{};
   EdgeIndex first = graph.offsets[node];
+  NodeId matches = 0;
   do {
-    keep_rounds_apart();
     const NodeId* block = graph.sources.data() + first;
     DCMRANK_OVER_LANES
-    for (EdgeIndex i = 0; i < kEdgesPerBlock; ++i) matches[i] |= block[i] == node ? 1 : 0;
+    for (EdgeIndex i = 0; i < kEdgesPerBlock; ++i) matches += block[i] == node ? 1 : 0;
     first += kEdgesPerBlock;
-  } while (first < end);
-  return std::reduce(matches.begin(), matches.end(), NodeId{0}, std::bit_or()) != 0;
+  } while (first < end && matches == 0);
+  return matches != 0;
 }
 
 // The mean and the count of each filled bin, from `first_bin` on.
@@ -129,7 +128,8 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
   } else {
     for (std::size_t first = 0; first < graph.n_edges(); first += kEdgesPerBatch) {
       if (first % kEdgesPerCheck == 0) team.check();
-      enter_batch(graph, passed.data(), sorting.pool_of_slot, first, std::min(kEdgesPerBatch, graph.n_edges() - first), pools.data());
+      enter_batch(graph, passed.data(), sorting.pool_of_slot, first,
+                  std::min(kEdgesPerBatch, graph.n_edges() - first), pools.data());
     }
   }
   for (NodeId node = 0; node < passed.size(); ++node) {

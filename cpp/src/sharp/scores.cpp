@@ -128,8 +128,7 @@ class Scorer {
     const auto first = static_cast<std::size_t>(classes_.starts[c]);
     const auto end = static_cast<std::size_t>(classes_.starts[c + 1]);
     const auto ranks = sample_.ranks.subspan(first * replicates, (end - first) * replicates);
-        const std::vector<float> bulk = radix_sorted(ranks.first(std::min(ranks.size(), kLargestBulk)));
-
+    const std::vector<float> bulk = radix_sorted(ranks.first(std::min(ranks.size(), kLargestBulk)));
 
     RankLaw law{sum, {}, model_.personalization[classes_.member(c)], 0};
     for (const Draws& term : sum.terms()) law.in_degree += static_cast<double>(term.count);

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dcmrank import _core
 from dcmrank._analysis.ladder import rung_names
 from dcmrank._base.checks import Codes, Floats, Integers, LabelArray, Mask, stream_key
 from dcmrank._base.resources import Report
@@ -17,7 +18,6 @@ from dcmrank._generate.null import MULTIGRAPH, Null
 from dcmrank._generate.random_graphs import compare
 from dcmrank._graphs.graph import Graph, with_only
 from dcmrank._null.result import NullTest
-from dcmrank._ranking.matrix import solve
 from dcmrank._ranking.problem import RankProblem
 from dcmrank._ranking.result import highest
 from dcmrank._statistics.samples import LEVEL
@@ -243,11 +243,12 @@ class _Side:
         )
 
 
-def search_rings(problem: RankProblem) -> Rings:
+def search_rings(problem: RankProblem, is_random: bool = False) -> Rings:
     """From the nodes that have most rank for their in-degree."""
     usual = problem.personalization + problem.graph.in_degree * mean_flow(problem)
     ratios = np.divide(problem.ranks, usual, out=np.zeros(len(usual)), where=usual > 0)
-    return rings_of(problem, starts=highest(ratios, _SEARCHES), max_clique=_MAX_CLIQUE)
+    starts = highest(ratios, _SEARCHES)
+    return rings_of(problem, starts=starts, max_clique=_MAX_CLIQUE, is_random=is_random)
 
 
 def without_rings(graph: Graph, rings: Rings) -> Graph:
@@ -298,8 +299,8 @@ def ring_p_values(
             return bars
         drawn = graphs.draw(seed, stream_key(seed, "rings", index), 1)
         rough = RankProblem(drawn, problem.damping.squeeze(), problem.restart, 1)
-        rough.ranks = solve(rough.matrix, rough.personalization, None, _TOLERANCE, 1, None).scores
-        return strongest(search_rings(rough))
+        rough.ranks = _core.ranking.light_solve(rough.matrix, rough.personalization, np.zeros(0), _TOLERANCE)
+        return strongest(search_rings(rough, is_random=True))
 
     pool = ThreadPoolExecutor(problem.threads)
     try:

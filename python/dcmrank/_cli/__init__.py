@@ -1,6 +1,9 @@
 """The command line. Commands import the package's work only when they run, so help is instant."""
 
+import atexit
+import gc
 import os
+
 import sys
 import warnings
 from typing import Annotated, NoReturn
@@ -47,6 +50,11 @@ def _top(version: Annotated[bool, _VERSION] = False) -> None:
 
 def main() -> None:
     """Bad input is one message and exit status 2."""
+    # Imports make many objects and no garbage. Collecting among them, as they load and again at
+    # exit, would take a quarter of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():

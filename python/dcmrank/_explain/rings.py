@@ -267,11 +267,14 @@ def rings_of(
     max_size: int = _MAX_SIZE,
     min_retained: float | None = None,
     starts: Integers | None = None,
-    max_clique: int = 0,
+        max_clique: int = 0,
+    is_random: bool = False,
 ) -> Rings:
     """The rings of a rank problem. With `starts`, leaking ones are sought only from those nodes.
 
     Cliques and closed traps may have up to `max_clique` nodes, if that is more than `max_size`.
+    A graph that `is_random` is spared the estimate of traps in random graphs.
+
     """
     graph, matrix, ranks = problem.graph, problem.matrix, problem.ranks
     require_memory(
@@ -298,7 +301,7 @@ def rings_of(
     scores[is_community] = -np.inf
     return Rings(
         ring_of=checks.frozen(ring_of),
-        expected_traps=expected_traps(graph, max_size),
+        expected_traps=np.nan if is_random else expected_traps(graph, max_size),
         _members=checks.frozen(members),
         _starts=np.searchsorted(ring_of[members], np.arange(len(order) + 1)),
         _ranks=np.bincount(ring_of[members], ranks[members], len(order)).astype(float),

@@ -12,6 +12,7 @@ number is above the next; the product of those chances is maximized by Fisher sc
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,8 @@ _CLUSTERED = 3.0
 _LEAST_SHAPE = 0.02
 _COARSE_STEPS = 100
 _SHAPES = (-0.5, 5.0)
+# An end of an interval is sought among so many shapes, which puts it within 0.00003.
+_SHAPES_TRIED = 1 << 18
 # Bounds on the two fitted parameters: the shape, and the logarithm of the scale.
 _LOWEST, _HIGHEST = np.array([_SHAPES, (-12.0, 12.0)]).T
 _HALF_CHI_SQUARE_95 = 1.9207
@@ -209,18 +212,18 @@ class Exceedances:
 
     def interval(self, dispersion: float) -> tuple[float, float]:
         """The shapes that a likelihood-ratio test accepts at 95%."""
-        from scipy.optimize import brentq
 
         def excess(shape: float) -> float:
             reach = math.log(-2 * shape * self._excess[-1]) if shape < 0 else -math.inf
             _, loss = self._maximize(np.array([shape, max(self._best[1], reach)]), slice(1, 2))
             return loss - self._least - _HALF_CHI_SQUARE_95 * dispersion
 
-        low, high = (
-            end if excess(end) < 0 else brentq(excess, end, self.shape, xtol=1e-7)
-            for end in _SHAPES
-        )
-        return low, high
+        def limit(end: float) -> float:
+            # SciPy has root finders too, but importing them takes longer than the whole fit.
+            shapes = np.linspace(self.shape, end, _SHAPES_TRIED)
+            return float(shapes[bisect(shapes, 0, hi=len(shapes) - 1, key=excess)])
+
+        return limit(_SHAPES[0]), limit(_SHAPES[1])
 
     def _maximize(self, point: Floats, free: slice) -> tuple[Floats, float]:
         """Moves the `free` ones of (shape, log scale) to the least loss."""

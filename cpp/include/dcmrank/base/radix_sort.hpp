@@ -28,7 +28,8 @@ inline std::vector<float> radix_sorted(std::span<const float> values) {
   std::vector<float> sorted(values.begin(), values.end());
   std::vector<float> moved(values.size());
   for (std::size_t place = 0; place < kDigits; ++place) {
-    std::exclusive_scan(next[place].begin(), next[place].end(), next[place].begin(), std::size_t{0});
+    std::exclusive_scan(next[place].begin(), next[place].end(), next[place].begin(),
+                        std::size_t{0});
     for (const float value : sorted) moved[next[place][digit(value, place)]++] = value;
     sorted.swap(moved);
   }

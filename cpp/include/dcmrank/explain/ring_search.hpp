@@ -33,7 +33,7 @@ class Grower {
   // What the search reads of a unit, in one place in memory.
   struct Entry {
     double received;
-        double passed;
+    double passed;
     const Tie* ties;
     NodeId n_ties;
 

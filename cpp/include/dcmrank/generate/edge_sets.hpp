@@ -1,12 +1,15 @@
-// Two ways to tell whether an edge exists, for the switching chain (switching.hpp). Both give exact
-// answers, so the choice changes no graph. A probe of an ordinary hash table ends in a branch that
-// cannot be predicted, and these avoid that.
+// Two ways to tell whether an edge exists, for the switching chains. Both give exact answers, so
+// the choice changes no graph. A probe of an ordinary hash table ends in a branch that cannot be
+// predicted, and these avoid that.
+//
+// Each starts empty, with room for the in-degrees of a graph. row(target) is a view of that node's
+// sources, and the target must have an in-edge.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 
 #if defined(__SSE2__)
 #include <emmintrin.h>
@@ -17,14 +20,23 @@
 
 namespace dcmrank {
 
-struct ChainEdge {
-  NodeId source;
-  NodeId target;
-};
-
 // One bit for each pair of nodes.
 class BitMatrix {
  public:
+  struct Row {
+    std::uint64_t* words;
+
+    [[nodiscard]] const void* address(NodeId source) const { return &words[source / 64]; }
+    [[nodiscard]] bool contains(NodeId source) const {
+      return ((words[source / 64] >> (source % 64)) & 1) != 0;
+    }
+    void insert(NodeId source) const { words[source / 64] |= std::uint64_t{1} << (source % 64); }
+    void replace(NodeId before, NodeId after) const {
+      words[before / 64] ^= std::uint64_t{1} << (before % 64);
+      insert(after);
+    }
+  };
+
   // While it is small enough for the cache, and clearing it costs less than a few rounds.
   static bool suits(const Graph& graph) {
     const std::size_t n_nodes = graph.n_nodes();
@@ -32,111 +44,122 @@ class BitMatrix {
   }
 
   explicit BitMatrix(const Graph& graph)
-      : n_nodes_(graph.n_nodes()), words_(n_nodes_ * n_nodes_ / 64 + 1, 0) {}
+      : words_per_row_(graph.n_nodes() / 64 + 1), words_(graph.n_nodes() * words_per_row_, 0) {}
 
-  [[nodiscard]] const void* address(ChainEdge edge) const { return &words_[place(edge) / 64]; }
-  [[nodiscard]] bool contains(ChainEdge edge) const {
-    return ((words_[place(edge) / 64] >> (place(edge) % 64)) & 1) != 0;
-  }
-  void insert(ChainEdge edge) { flip(edge); }
-  void replace(ChainEdge edge, NodeId new_source) {
-    flip(edge);
-    flip({new_source, edge.target});
-  }
+  void prefetch_row(NodeId /*target*/) const {}
+  [[nodiscard]] Row row(NodeId target) { return {&words_[target * words_per_row_]}; }
 
  private:
   static constexpr std::size_t kMostNodes = 12'000;
   static constexpr std::size_t kMostBitsPerEdge = 4096;
 
-  [[nodiscard]] std::size_t place(ChainEdge edge) const {
-    return edge.target * n_nodes_ + edge.source;
-  }
-  void flip(ChainEdge edge) { words_[place(edge) / 64] ^= std::uint64_t{1} << (place(edge) % 64); }
-
-  std::size_t n_nodes_;
+  std::size_t words_per_row_;
   Buffer<std::uint64_t> words_;
 };
 
-// A hash table whose buckets are cache lines of eight edges. All eight are compared at once, and a
-// search goes on only from a bucket that has overflowed, which few do.
-class EdgeBuckets {
+// A hash table for each target. Of the two edges of a switch one is next in turn, so only the
+// other's table has to come from memory. All sources in a bucket are compared at once, and a search
+// goes on only from a bucket that has overflowed, which few do.
+class RowTables {
+  static constexpr std::size_t kSlots = 7;
+  // At this mean, one bucket in 900 overflows.
+  static constexpr std::size_t kEdgesPerBucket = 2;
+  static constexpr NodeId kEmpty = ~NodeId{0};
+
+  struct alignas(32) Bucket {
+    std::array<NodeId, kSlots> sources;
+    std::int32_t overflows;  // the sources that found it full and went on
+
+    // A bit for each slot that holds the source.
+    [[nodiscard]] unsigned matches(NodeId source) const {
+#if defined(__SSE2__)
+      const auto* halves = reinterpret_cast<const __m128i*>(this);
+      const __m128i wanted = _mm_set1_epi32(static_cast<int>(source));
+      const __m128i equal =
+          _mm_packs_epi32(_mm_cmpeq_epi32(halves[0], wanted), _mm_cmpeq_epi32(halves[1], wanted));
+      return static_cast<unsigned>(_mm_movemask_epi8(_mm_packs_epi16(equal, equal))) &
+             ((1U << kSlots) - 1);
+#else
+      unsigned found = 0;
+      for (unsigned slot = 0; slot < kSlots; ++slot)
+        found |= (sources[slot] == source ? 1U : 0U) << slot;
+      return found;
+#endif
+    }
+  };
+
  public:
-  explicit EdgeBuckets(const Graph& graph)
-      : buckets_(graph.n_edges() / kEdgesPerBucket + 1), overflows_(buckets_.size(), 0) {
-    std::memset(buckets_.data(), 0xff, buckets_.size() * sizeof(Bucket));
+  class Row {
+   public:
+    Row(Bucket* buckets, std::size_t size) : buckets_(buckets), size_(size) {}
+
+    [[nodiscard]] const void* address(NodeId source) const { return home(source); }
+    [[nodiscard]] bool contains(NodeId source) const {
+      Bucket* const first = home(source);
+      for (Bucket* bucket = first; bucket->matches(source) == 0;) {
+        if (bucket->overflows == 0) [[likely]] {
+          return false;
+        }
+        bucket = next(bucket);
+        if (bucket == first) return false;
+      }
+      return true;
+    }
+    void insert(NodeId source) const { overwrite(home(source), kEmpty, source, 1); }
+    // Both buckets are read before either is written, since a wide read waits for a narrow write.
+    void replace(NodeId before, NodeId after) const {
+      Bucket* from = home(before);
+      Bucket* to = home(after);
+      const unsigned found = from->matches(before);
+      const unsigned vacant = to->matches(kEmpty) | (from == to ? found : 0);
+      if (found != 0 && vacant != 0) [[likely]] {
+        from->sources[std::countr_zero(found)] = kEmpty;
+        to->sources[std::countr_zero(vacant)] = after;
+        return;
+      }
+      overwrite(from, before, kEmpty, -1);
+      insert(after);
+    }
+
+   private:
+    [[nodiscard]] Bucket* home(NodeId source) const {
+      const std::uint32_t hash = source * 0x9e3779b1U;
+      return buckets_ + (hash * std::uint64_t{size_} >> 32);
+    }
+    [[nodiscard]] Bucket* next(Bucket* bucket) const {
+      return bucket + 1 == buckets_ + size_ ? buckets_ : bucket + 1;
+    }
+    // Changes the first slot that holds `before`, from this bucket on. Those on the way gain or
+    // lose an overflow.
+    void overwrite(Bucket* bucket, NodeId before, NodeId after, int overflow) const {
+      for (; bucket->matches(before) == 0; bucket = next(bucket)) bucket->overflows += overflow;
+      bucket->sources[std::countr_zero(bucket->matches(before))] = after;
+    }
+
+    Bucket* buckets_;
+    std::size_t size_;
+  };
+
+  explicit RowTables(const Graph& graph) : starts_(graph.n_nodes() + 1) {
+    starts_[0] = 0;
+    for (std::size_t node = 0; node < graph.n_nodes(); ++node) {
+      const auto degree = static_cast<std::size_t>(graph.in_degree(node));
+      const std::size_t per_bucket = degree <= kSlots ? kSlots : kEdgesPerBucket;
+      starts_[node + 1] = starts_[node] + (degree + per_bucket - 1) / per_bucket;
+    }
+    Bucket empty{};
+    empty.sources.fill(kEmpty);
+    buckets_.assign(starts_.back(), empty);
   }
 
-  [[nodiscard]] const void* address(ChainEdge edge) const { return &buckets_[home(edge)]; }
-  [[nodiscard]] bool contains(ChainEdge edge) const {
-    for (std::size_t at = home(edge);; at = after(at)) {
-      if (matches(at, edge) != 0) return true;
-      if (overflows_[at] == 0) return false;
-    }
-  }
-  void insert(ChainEdge edge) {
-    std::size_t at = home(edge);
-    for (; matches(at, kEmpty) == 0; at = after(at)) ++overflows_[at];
-    put(at, matches(at, kEmpty), edge);
-  }
-  void replace(ChainEdge edge, NodeId new_source) {
-    std::size_t at = home(edge);
-    for (; matches(at, edge) == 0; at = after(at)) --overflows_[at];
-    put(at, matches(at, edge), kEmpty);
-    insert({new_source, edge.target});
+  void prefetch_row(NodeId target) const { prefetch(&starts_[target]); }
+  [[nodiscard]] Row row(NodeId target) {
+    return {buckets_.data() + starts_[target], starts_[target + 1] - starts_[target]};
   }
 
  private:
-  static constexpr std::size_t kSlots = 8;
-  // At this mean, one bucket in 300 overflows.
-  static constexpr std::size_t kEdgesPerBucket = 3;
-  static constexpr ChainEdge kEmpty{~NodeId{0}, ~NodeId{0}};
-
-  struct alignas(64) Bucket {
-    std::array<NodeId, kSlots> sources;
-    std::array<NodeId, kSlots> targets;
-  };
-
-  [[nodiscard]] std::size_t home(ChainEdge edge) const {
-    auto key = std::bit_cast<std::uint64_t>(edge) * 0x9e3779b97f4a7c15ULL;
-    key = (key ^ (key >> 32)) * 0xbf58476d1ce4e5b9ULL;
-    return multiply_wide(key, buckets_.size()).high;
-  }
-  [[nodiscard]] std::size_t after(std::size_t at) const {
-    return at + 1 == buckets_.size() ? 0 : at + 1;
-  }
-  // A bit for each slot that holds the edge.
-  [[nodiscard]] unsigned matches(std::size_t at, ChainEdge edge) const {
-    const Bucket& bucket = buckets_[at];
-#if defined(__SSE2__)
-    const auto equal = [](const NodeId* four, NodeId node) {
-      return _mm_cmpeq_epi32(_mm_load_si128(reinterpret_cast<const __m128i*>(four)),
-                             _mm_set1_epi32(static_cast<int>(node)));
-    };
-    const auto half = [&](std::size_t first) {
-      const __m128i both = _mm_and_si128(equal(&bucket.sources[first], edge.source),
-                                         equal(&bucket.targets[first], edge.target));
-      return static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(both))) << first;
-    };
-    return half(0) | half(4);
-#else
-    unsigned found = 0;
-    for (unsigned slot = 0; slot < kSlots; ++slot) {
-      const bool is_here =
-          bucket.sources[slot] == edge.source && bucket.targets[slot] == edge.target;
-      found |= (is_here ? 1U : 0U) << slot;
-    }
-    return found;
-#endif
-  }
-  void put(std::size_t at, unsigned slots, ChainEdge edge) {
-    const int slot = std::countr_zero(slots);
-    buckets_[at].sources[slot] = edge.source;
-    buckets_[at].targets[slot] = edge.target;
-  }
-
+  Buffer<std::size_t> starts_;  // by target: its first bucket
   Buffer<Bucket> buckets_;
-  // By bucket: the edges that found it full and went on.
-  Buffer<std::uint32_t> overflows_;
 };
 
 }  // namespace dcmrank

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
+from html import escape
 from html.entities import html5
 from string import Formatter
 from typing import IO, Any, NamedTuple
-from xml.sax import saxutils
+
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from dcmrank._graphs.values import Values, plain_values
 
 _EDGES_PER_BATCH = 1 << 18
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_XML_SPELLINGS = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_XML_SPELLINGS = str.maketrans({'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"})
 MIRRORED = "# Each undirected edge is listed in both directions."
 """The comment by which a list keeps its direction, and still suits a reader of directed edges."""
 
@@ -100,7 +101,7 @@ def xml_text(value: object) -> str:
         return "Infinity" if value > 0 else "-Infinity"  # as Java, and so Gephi, reads it
     if _NOT_XML.search(text := str(value)):
         raise InputError(f"XML cannot hold the text {shown(text)}; write GML or JSON")
-    return saxutils.escape(text, _XML_SPELLINGS)
+    return escape(text, quote=False).translate(_XML_SPELLINGS)
 
 
 def _typed(values: Values) -> tuple[str, list[Any]]:
