@@ -89,3 +89,17 @@ def test_heavy_tails_are_hopeless_for_rejection_but_not_for_the_chain(n_nodes):
     graph = dr.configuration_graph(sequence, "simple", seed=1)
     assert pairings.is_simple(pairings.edge_set(graph))
     assert np.array_equal(np.bincount(graph.edges()[0], minlength=n_nodes), sequence.out_degree)
+
+
+@pytest.mark.parametrize("n_nodes", [30, 400])
+def test_hash_tables_and_a_matrix_of_bits_make_the_same_switches(n_nodes):
+    """Nodes without edges change no switch, but so many of them rule out the matrix."""
+    random = np.random.default_rng(1)
+    # Rows run from empty to nearly full, so that buckets overflow.
+    linked = random.random((n_nodes, n_nodes)) < np.linspace(0, 0.95, n_nodes) ** 2
+    edges = np.nonzero(linked & ~np.eye(n_nodes, dtype=bool))
+    by_bits, by_tables = (
+        dr.configuration_graph(dr.Graph.from_edges(*edges, n_nodes=size), kind="simple", seed=1)
+        for size in (n_nodes, 20_000)
+    )
+    assert np.array_equal(by_bits.edges(), by_tables.edges())

@@ -1,5 +1,8 @@
 // Runs every threaded kernel without Python, on 1 and on 3 threads, and compares the bits. It is
 // the program that the sanitizers watch, and it shows that the core links by itself.
+#include <algorithm>
+#include <bit>
+#include <cmath>
 #include <cstdio>
 #include <exception>
 #include <numeric>
@@ -7,6 +10,7 @@
 #include <vector>
 
 #include "dcmrank/base/errors.hpp"
+#include "dcmrank/base/radix_sort.hpp"
 #include "dcmrank/explain/origins.hpp"
 #include "dcmrank/explain/rings.hpp"
 #include "dcmrank/generate/configuration.hpp"
@@ -287,6 +291,38 @@ void run_splitter(Transcript& out) {
   }
 }
 
+void check_radix_sort() {
+  Random random(1);
+  std::vector<float> values{0, 1, 1, -1, HUGE_VALF, -HUGE_VALF, 1e-42F};
+  for (int draw = 0; draw < 5000; ++draw) {
+    const float value = std::bit_cast<float>(static_cast<std::uint32_t>(random.bits()));
+    if (!std::isnan(value)) values.push_back(value);
+  }
+  const std::vector<float> sorted = radix_sorted(values);
+  std::ranges::sort(values);
+  require(sorted == values, "the radix sort differs from the library's");
+}
+
+void check_buffer_reuse() {
+  constexpr std::size_t kBytes = std::size_t{1} << 20;
+  BufferReuse reuse;
+  // Releases this many blocks at once, and counts those that are then handed out again.
+  const auto n_kept = [&](std::size_t count, std::size_t bytes) {
+    {
+      std::vector<Buffer<char>> buffers(count);
+      for (Buffer<char>& buffer : buffers) buffer.reserve(bytes);
+    }
+    std::vector<void*> kept;
+    while (void* block = reuse.take(bytes)) kept.push_back(block);
+    for (void* block : kept) release_buffer(block, bytes);
+    return kept.size();
+  };
+  require(n_kept(3, kBytes) == 3, "released blocks were not kept");
+  require(n_kept(200, kBytes / 16) < 200, "there is no limit on the number of kept blocks");
+  require(n_kept(5, BufferReuse::kMostBytes / 4) == 4, "there is no limit on kept memory");
+  require(n_kept(1, 2 * BufferReuse::kMostBytes) == 0, "a block over the limit was kept");
+}
+
 std::string run_all(unsigned threads) {
   Team team(threads, [](double) {});
   Transcript out;
@@ -332,6 +368,8 @@ std::string run_all(unsigned threads) {
 
 int main() {
   try {
+    check_radix_sort();
+    check_buffer_reuse();
     const bool same = run_all(1) == run_all(3);
     std::puts(same ? "the same bits on 1 and 3 threads" : "the threads changed a result");
     return same ? 0 : 1;

@@ -128,6 +128,24 @@ def test_meshes_are_over_relaxed_to_the_same_bits_on_any_threads(side, shape):
     assert np.array_equal(found.scores, solve(matrix, given, threads=3).scores)
 
 
+@pytest.mark.parametrize("damping", [1e-200, 1e-30, 1e-9, 0.3, 0.85])
+def test_a_mesh_is_solved_at_any_damping(damping):
+    graph = grid(80)
+    matrix, given = matrix_of(graph, damping), np.random.default_rng(1).random(graph.n_nodes)
+    found = solve(matrix, given)
+    assert error_by_scipy(graph, matrix, given, found.scores) <= 1e-10
+    assert found.strategy is Strategy.OVER_RELAXATION or damping < 0.3
+
+
+def test_single_precision_is_left_out_where_it_would_round_the_leak_away():
+    graph = random_graph(3000, 60_000)
+    sweeps = [
+        solve(matrix_of(graph, damping), np.ones(3000), Strategy.SWEEPS, tol=1e-5).sweeps
+        for damping in (0.999, 1 - 1e-8)
+    ]
+    assert sweeps[1] <= 2 * sweeps[0]
+
+
 def test_many_vectors_on_a_mesh_leave_unreachable_nodes_at_zero():
     sources, targets = grid(60).edges()
     graph = dr.Graph.from_edges(np.append(sources, [3600, 3601]), np.append(targets, [3601, 3600]))

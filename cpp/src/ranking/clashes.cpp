@@ -12,7 +12,7 @@ constexpr std::uint16_t kNoChunk = std::numeric_limits<std::uint16_t>::max();
 constexpr std::size_t kRowsPerLastWave = std::size_t{1} << 18;
 constexpr std::size_t kSampledNodes = 512;
 constexpr std::size_t kLeastSampledPairs = 3;
-// A hub is seldom in a nearly closed set, and hubs hold most of the edges.
+// A hub is seldom in a nearly closed set, and its edges would take long to search.
 constexpr EdgeIndex kLongestRow = 32;
 
 bool has_few_edges_and_a_mutual_one(const Graph& graph, NodeId node) {
@@ -43,7 +43,6 @@ Buffer<std::uint8_t> find_clashes(const Graph& graph, const Buffer<NodeId>& rows
     const std::size_t first = chunk - chunk % per_wave;
     std::vector<NodeId> sources;
     for (const NodeId node : rows_of(chunk)) {
-      if (graph.in_degree(node) > kLongestRow) continue;
       for (const NodeId source : graph.in_neighbours(node)) {
         const std::size_t other = chunk_of[source];
         if ((other - first < per_wave) & (other != chunk)) sources.push_back(source);

@@ -9,31 +9,14 @@ namespace dcmrank {
 namespace {
 
 constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
-constexpr std::size_t kRowsAhead = 12;
-constexpr std::size_t kReadsAtOnce = 8;
-constexpr std::size_t kSlotsPerRun = 32;
 
 // Copies what the graph holds for each in-edge of these nodes: its source, or its weight.
 template <class Held, class Copy>
 void copy_edges(const Graph& graph, std::span<const NodeId> nodes, const Held* held, Copy* copy) {
-  for (std::size_t row = 0; row < nodes.size(); ++row) {
-    const NodeId ahead = nodes[std::min(row + kRowsAhead, nodes.size() - 1)];
-    prefetch(held + graph.offsets[ahead]);
-    prefetch(held + graph.offsets[ahead + 1]);
-    copy = std::transform(held + graph.offsets[nodes[row]], held + graph.offsets[nodes[row] + 1],
-                          copy, [](Held value) { return static_cast<Copy>(value); });
+  for (const NodeId node : nodes) {
+    copy = std::transform(held + graph.offsets[node], held + graph.offsets[node + 1], copy,
+                          [](Held value) { return static_cast<Copy>(value); });
   }
-}
-
-// Replaces each source by its row. The loop holds nothing else, so that many reads miss the cache
-// at once.
-void replace_by_rows(std::span<std::uint32_t> sources, const NodeId* row_of) {
-  std::size_t e = 0;
-  for (; e + kReadsAtOnce <= sources.size(); e += kReadsAtOnce) {
-    const auto nodes = read_together<kReadsAtOnce>(&sources[e]);
-    for (std::size_t i = 0; i < kReadsAtOnce; ++i) sources[e + i] = row_of[nodes[i]];
-  }
-  for (; e < sources.size(); ++e) sources[e] = row_of[sources[e]];
 }
 
 // Turns rows into slots. Edges from the chunk itself get the fresh slot for now, and their places
@@ -45,19 +28,13 @@ DCMRANK_VECTORIZED std::vector<std::uint32_t*> choose_slots(std::span<std::uint3
   const auto is_inside = [begin = static_cast<std::uint32_t>(chunk.begin),
                           size = static_cast<std::uint32_t>(chunk.end - chunk.begin)](
                              std::uint32_t row) { return row - begin < size; };
+  for (std::uint32_t& slot : slots) {
+    const bool is_fresh = is_inside(slot) | (slot < wave_begin);
+    slot += is_fresh ? 0 : first_old_slot;
+  }
   std::vector<std::uint32_t*> inside;
-  for (std::size_t first = 0; first < slots.size(); first += kSlotsPerRun) {
-    const auto run = slots.subspan(first, std::min(kSlotsPerRun, slots.size() - first));
-    std::uint32_t n_inside = 0;
-    for (std::uint32_t& slot : run) {
-      const std::uint32_t within = is_inside(slot) ? 1 : 0;
-      n_inside += within;
-      slot += (within | (slot < wave_begin ? 1 : 0)) != 0 ? 0 : first_old_slot;
-    }
-    if (n_inside == 0) continue;
-    for (std::uint32_t& slot : run) {
-      if (is_inside(slot)) inside.push_back(&slot);
-    }
+  for (std::uint32_t& slot : slots) {
+    if (is_inside(slot)) inside.push_back(&slot);
   }
   return inside;
 }
@@ -77,7 +54,7 @@ void copy_rows(const RankMatrix& matrix, const SweepOrder& order, const NodeId* 
     copy_edges(graph, nodes, graph.weights.data(), layout.weights.data() + chunk.first_edge);
   copy_edges(graph, nodes, graph.sources.data(), slots + chunk.first_edge);
   const std::span of_chunk(slots + chunk.first_edge, slots + end_edge);
-  replace_by_rows(of_chunk, row_of);
+  for (std::uint32_t& source : of_chunk) source = row_of[source];
   const auto inside =
       choose_slots(of_chunk, chunk, static_cast<std::uint32_t>(wave_begin), first_old_slot);
 

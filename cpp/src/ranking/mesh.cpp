@@ -4,8 +4,6 @@
 #include <array>
 #include <vector>
 
-#include "dcmrank/base/platform.hpp"
-
 namespace dcmrank {
 namespace {
 
@@ -13,7 +11,6 @@ constexpr std::size_t kSampledNodes = 64;
 constexpr EdgeIndex kLargestDegree = 1024;  // a mesh has no hubs, whose edges take long to search
 constexpr std::size_t kLeastLevels = 32;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
-constexpr std::size_t kLookahead = 8;
 constexpr std::size_t kRowsPerChunk = std::size_t{1} << 13;
 
 bool first_edge_has_reverse(const Graph& graph, std::size_t node) {
@@ -73,8 +70,6 @@ class LevelSearch {
       colour.insert(colour.end(), nodes_.data() + next, nodes_.data() + found);
       for (const std::size_t end = found; next < end; ++next) {
         if (next % kNodesPerCheck == 0) team.check();
-        prefetch(&graph_.offsets[nodes_[std::min(next + 2 * kLookahead, found - 1)]]);
-        prefetch(graph_.in_neighbours(nodes_[std::min(next + kLookahead, found - 1)]).data());
         for (const NodeId neighbour : graph_.in_neighbours(nodes_[next])) {
           nodes_[found] = neighbour;
           found += 1 - seen_[neighbour];

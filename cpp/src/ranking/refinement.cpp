@@ -12,19 +12,16 @@
 #include "dcmrank/base/errors.hpp"
 #include "dcmrank/ranking/over_relaxation.hpp"
 #include "dcmrank/ranking/relaxation.hpp"
+#include "dcmrank/ranking/solve.hpp"
 
 namespace dcmrank {
 namespace {
 
 constexpr std::size_t kRowsPerTask = std::size_t{1} << 15;
-// A smaller system stays in cache in double precision, and then needs only one round.
-constexpr std::size_t kLeastValuesForFloat = 20'000;
-constexpr double kLargestNormForFloat = 0.9995;
+// Nearer to 1, rounding the coefficients to single precision changes what leaks by too much.
+constexpr double kLargestNormForFloat = 0.999999;
 // Aim a little below the tolerance, so that rounding does not cost one more round.
 constexpr double kAim = 0.9;
-constexpr double kCaution = 1.3;
-// The power iteration has pace 1. Mixed sweeps reach 2 or more, unless their order is wrong.
-constexpr double kPaceOfGoodOrder = 1.7;
 // A graph this thin that has not converged by the first review is made of long paths.
 constexpr std::size_t kEdgesPerRowOfThin = 3;
 
@@ -52,7 +49,7 @@ class Refinement {
   Refined<Width> run(std::span<const double> start) {
     if (!start.empty() || core_.empty()) begin_from(start);
     const bool in_float =
-        core_.size() * Width >= kLeastValuesForFloat && matrix_.norm <= kLargestNormForFloat;
+        matrix_.graph.n_nodes() > kMostNodesOfTiny && matrix_.norm <= kLargestNormForFloat;
     if (in_float) over_relax(preparation_.single_precision);
     over_relax(preparation_.double_precision);
     if (in_float) relax(preparation_.single_precision, true);
@@ -170,11 +167,10 @@ class Refinement {
 
   // The residuals of the goal are those before scaling.
   [[nodiscard]] RelaxationGoal<Width> goal_of_round(Balance balance, bool mix) const {
-    // A balanced correction leaves next to no drift. Any other may leave as much as its residual.
-    const bool drifts = matrix_.normalized && balance != Balance::kAlongDirection;
-    const double allowed = tol_ * (1 - matrix_.norm) / (drifts ? 2 : 1);
+    // The bound on normalized scores counts the residual up to twice.
+    const double allowed = tol_ * (1 - matrix_.norm) / (matrix_.normalized ? 2 : 1);
     const bool thin = preparation_.order.schedule.n_edges <= kEdgesPerRowOfThin * core_.size();
-    const double pace = ordered(RowOrder::kDepthFirst) ? 1 : thin ? HUGE_VAL : kPaceOfGoodOrder;
+    const bool impatient = thin && !ordered(RowOrder::kDepthFirst);
     Values residuals;
     for (std::size_t lane = 0; lane < Width; ++lane) {
       const auto [residual, drift, rounding, norm] = certificates_[lane];
@@ -182,7 +178,7 @@ class Refinement {
       const double room = begun_ ? allowed * norm - rounding : allowed * residual / 2;
       residuals[lane] = std::min(kAim * room, met(certificates_[lane]) ? HUGE_VAL : residual / 4);
     }
-    return {matrix_.norm, residual_per_step_, residuals, kAim * allowed, mix, balance, pace};
+    return {matrix_.norm, residuals, kAim * allowed, mix, balance, impatient};
   }
 
   // A correction is balanced along the scores, which are scaled to the size of a right side.
@@ -231,18 +227,9 @@ class Refinement {
           unknowns[row * Width + lane] * scale[lane] * layout.loop_factors[row];
       return begun ? estimate_.scores[core_[row] * Width + lane] + correction : correction;
     });
-    learn_residual_per_step(outcome, scale[0]);
     if (outcome.stalled && !ordered(RowOrder::kDepthFirst)) return Round::kStalled;
     return gained(before, outcome.reached || !goal.mix ? 0.7 : 0.01) ? Round::kGained
                                                                      : Round::kSpent;
-  }
-
-  // The residual is usually well below s times the last step, and knowing by how much saves the
-  // next round a sweep. One lane tells nothing of the others, and after a miss s is used again.
-  void learn_residual_per_step(const RelaxationOutcome& outcome, double unit_of_step) {
-    const double seen = certificates_[0].residual / (outcome.last_step * unit_of_step);
-    const bool trusted = Width == 1 && outcome.reached && seen > 0 && seen <= residual_per_step_;
-    residual_per_step_ = trusted ? std::min(kCaution * seen, matrix_.norm) : matrix_.norm;
   }
 
   // Whether each lane is done, or has shrunk its residual by `factor`.
@@ -277,8 +264,7 @@ class Refinement {
   Team& team_;
   Estimate<Width> estimate_;
   std::array<Certificate, Width> certificates_{};
-  Values floors_{};  // 0 where R cannot be negative: mixing must not make it so
-  double residual_per_step_ = matrix_.norm;
+  Values floors_{};     // 0 where R cannot be negative: mixing must not make it so
   bool begun_ = false;  // false while x is still 0
   std::int64_t sweeps_ = 0;
 };

@@ -174,7 +174,7 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
   const double relative = std::max(goal.relative_residual, noise);
   const double most_sweeps =
       2 * kPatience + std::log(relative * (1 - s) * (1 - s) / 4) / std::log(s);
-  const double sure_gain = std::pow(s, goal.least_pace * kPatience);
+  const double sure_gain = goal.impatient ? 0 : std::pow(s, kPatience);
   std::array<StepProducts, Width> history;
   RelaxationOutcome outcome;
   double least_excess = HUGE_VAL;
@@ -196,10 +196,6 @@ RelaxationOutcome Relaxation<Real, Width>::run(const RelaxationGoal<Width>& goal
     }
     if (outcome.reached || !outcome.usable || static_cast<double>(outcome.sweeps) > most_sweeps)
       break;
-    // The balance is itself rounded, and would keep the steps from falling below that noise.
-    const bool near_noise = measures[kStep][0] * (1 - s) <
-                            64 * std::numeric_limits<Real>::epsilon() * measures[kNorm][0];
-    if (near_noise && excess > 0.8 * least_excess) balance_ = Balance::kNone;
     least_excess = std::min(least_excess, excess);
     if (goal.mix && outcome.sweeps % kPatience == 1) {
       outcome.stalled = outcome.sweeps > 1 && least_excess > excess_at_review * sure_gain;

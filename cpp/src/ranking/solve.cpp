@@ -22,8 +22,6 @@ constexpr std::size_t kLargestSmallSize = 500'000;
 constexpr std::size_t kLargestCachedSize = 4'000'000;
 // Along chains of more nodes, each step of that search waits for memory.
 constexpr std::size_t kMostSearchedNodes = 500'000;
-// Below this norm sweeps are so few that ordering a mesh does not pay.
-constexpr double kLeastNormForMesh = 0.9;
 constexpr double kLeastHighNorm = 0.98;
 
 std::size_t size_of(const Graph& graph) { return graph.n_nodes() + graph.n_edges(); }
@@ -190,7 +188,7 @@ Solution choose_and_solve(const Problem& problem, Strategy forced, Team& team) {
                                           : forced == strategy;
   };
 
-  if (may_use(Strategy::kOverRelaxation, matrix.norm >= kLeastNormForMesh)) {
+  if (may_use(Strategy::kOverRelaxation, true)) {
     if (auto order = order_as_mesh(matrix, team))
       return solve_by_refinement(problem, std::move(*order), team);
   }

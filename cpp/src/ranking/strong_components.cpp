@@ -1,6 +1,5 @@
 #include "dcmrank/ranking/strong_components.hpp"
 
-#include <algorithm>
 #include <limits>
 
 #include "dcmrank/graph/component_search.hpp"
@@ -9,9 +8,8 @@
 namespace dcmrank {
 namespace {
 
-// A component is large if it has so many in-edges, and this share of all.
+// A component is large if it has more in-edges. Smaller ones are cheap to search to their end.
 constexpr EdgeIndex kLeastEdgesOfLarge = 2000;
-constexpr EdgeIndex kLargePartsInWhole = 64;
 // The search pays as long as it has placed one in so many of the nodes that it has visited. That is
 // well over half in a citation graph with a few cycles, and next to none in a well-mixed graph.
 constexpr std::size_t kVisitsPerPlacedNode = 4;
@@ -67,11 +65,9 @@ ComponentOrder order_components(const Graph& graph, LargeComponent if_large, Tea
     search.skip_if(graph.in_degree(node) == 0, node);
     return search.is_finished(node);
   });
-  const EdgeIndex large =
-      if_large == LargeComponent::kSearchOn
-          ? std::numeric_limits<EdgeIndex>::max()
-          : std::max(kLeastEdgesOfLarge,
-                     static_cast<EdgeIndex>(graph.n_edges()) / kLargePartsInWhole);
+  const EdgeIndex large = if_large == LargeComponent::kSearchOn
+                              ? std::numeric_limits<EdgeIndex>::max()
+                              : kLeastEdgesOfLarge;
   const auto should_stop = [large](const ComponentSearch::Progress& now) {
     return now.component_edges > large &&
            kVisitsPerPlacedNode * (now.n_visited - now.n_open) < now.n_visited &&

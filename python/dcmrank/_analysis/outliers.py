@@ -299,7 +299,9 @@ def ring_p_values(
             return bars
         drawn = graphs.draw(seed, stream_key(seed, "rings", index), 1)
         rough = RankProblem(drawn, problem.damping.squeeze(), problem.restart, 1)
-        rough.ranks = _core.ranking.light_solve(rough.matrix, rough.personalization, np.zeros(0), _TOLERANCE)
+        rough.ranks = _core.ranking.light_solve(
+            rough.matrix, rough.personalization, np.zeros(0), _TOLERANCE
+        )
         return strongest(search_rings(rough, is_random=True))
 
     pool = ThreadPoolExecutor(problem.threads)

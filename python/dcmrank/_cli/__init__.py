@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-
 import sys
 import warnings
 from typing import Annotated, NoReturn

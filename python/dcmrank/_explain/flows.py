@@ -48,9 +48,9 @@ def mean_flow(problem: RankProblem) -> float:
 
 
 def _by_neighbour(problem: RankProblem, edges: Integers, ends: Integers) -> NeighbourFlows:
-    matrix = problem.matrix
-    sources = matrix.csr.sources[edges]
-    shares = matrix.coefficients[sources] * (matrix.csr.weights[edges] if matrix.weighted else 1)
+    csr = problem.matrix.csr
+    sources = csr.sources[edges]
+    shares = problem.matrix.coefficients[sources] * (csr.weights[edges] if csr.weighted else 1)
     nodes, places, links = np.unique(ends, return_inverse=True, return_counts=True)
     flows = np.bincount(places, problem.ranks[sources] * shares, len(nodes)).astype(float)
     order = np.argsort(-flows, kind="stable")

@@ -267,7 +267,7 @@ def rings_of(
     max_size: int = _MAX_SIZE,
     min_retained: float | None = None,
     starts: Integers | None = None,
-        max_clique: int = 0,
+    max_clique: int = 0,
     is_random: bool = False,
 ) -> Rings:
     """The rings of a rank problem. With `starts`, leaking ones are sought only from those nodes.

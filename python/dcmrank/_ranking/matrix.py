@@ -37,12 +37,7 @@ class Matrix(NamedTuple):
     @property
     def least_tolerance(self) -> float:
         """What rounding leaves within the solver's reach."""
-        return _core.ranking.least_tolerance(self.norm, self.weighted)
-
-    @property
-    def weighted(self) -> bool:
-        """Whether the edges have weights."""
-        return self.csr.weighted
+        return _core.ranking.least_tolerance(self.norm, self.csr.weighted)
 
 
 class Solution(NamedTuple):
@@ -70,7 +65,7 @@ def solve(
     if csr.n_nodes + csr.n_edges <= _LARGEST_CACHED_SIZE:
         blocks_at_once = max(min(threads, -(-n_vectors // _VECTORS_PER_BLOCK)), 1)
     per_node = 40 + 80 * (_VECTORS_PER_BLOCK if n_vectors > 3 else 1)
-    per_block = per_node * csr.n_nodes + 4.5 * csr.n_edges * (1 + matrix.weighted)
+    per_block = per_node * csr.n_nodes + 4.5 * csr.n_edges * (1 + csr.weighted)
     require_memory(
         8 * personalization.size + blocks_at_once * per_block,
         f"ranking {csr.n_nodes:,} nodes and {csr.n_edges:,} edges",

@@ -173,9 +173,7 @@ class Surfer:
         scores, norms, bounds, sweeps = self._leaking(
             restart_rank, start, tol - _FEW, normalized=True
         )
-        scores /= (
-            norms.item() / self.total if restart_rank.ndim == 1 else norms[:, None] / self.total
-        )
+        scores /= norms.reshape(*scores.shape[:-1], 1) / self.total
         return scores, max(bounds.tolist()) + _FEW, sweeps
 
     def iterate(self, start: Floats | None, steps: int) -> tuple[Floats, float]:

@@ -173,11 +173,8 @@ def _bins(sample: Floats) -> tuple[Floats, Floats]:
     """Rising edges, and the number of values above each, which thins out geometrically."""
     if len(sample) < 2 * _FEWEST_IN_TAIL:
         return np.zeros(0), np.zeros(0)
-    wanted = (
-        len(sample)
-        / 2
-        * _THINNING ** np.arange(math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / _THINNING))
-    )
+    n_bins = math.log(len(sample) / 2 / _FEWEST_IN_BIN, 1 / _THINNING)
+    wanted = len(sample) / 2 * _THINNING ** np.arange(n_bins)
     edges = sample[len(sample) - 1 - wanted.astype(int)]
     above = len(sample) - np.searchsorted(sample, edges * (1 + ROUNDING_NOISE), side="right")
     kept = (np.diff(above, prepend=len(sample) + 1) < 0) & (above >= _FEWEST_IN_BIN)
@@ -221,7 +218,7 @@ class Exceedances:
         def limit(end: float) -> float:
             # SciPy has root finders too, but importing them takes longer than the whole fit.
             shapes = np.linspace(self.shape, end, _SHAPES_TRIED)
-            return float(shapes[bisect(shapes, 0, hi=len(shapes) - 1, key=excess)])
+            return float(shapes[bisect(shapes, 0.0, hi=len(shapes) - 1, key=excess)])
 
         return limit(_SHAPES[0]), limit(_SHAPES[1])
 

@@ -57,17 +57,14 @@ enum class Balance : std::uint8_t {
 // When to stop, and which accelerations to use. Norms are L1, on the scale of the right side.
 template <std::size_t Width>
 struct RelaxationGoal {
-  double matrix_norm;  // s
-  // The residual is taken to be this multiple of the last step. With s that is a proof. A caller
-  // that measures the residual itself afterwards may pass less, to stop sooner.
-  double residual_per_step;
+  double matrix_norm;                       // s
   std::array<double, Width> residual = {};  // a lane is done at this residual,
   double relative_residual;                 // or at this multiple of the norm of its x
   bool mix = true;
   Balance balance = Balance::kNone;
-  // A run that may mix stops as stalled if, over some tens of sweeps, the step does not shrink by
-  // s^least_pace a sweep. The power iteration is sure to reach a pace of 1.
-  double least_pace = 1;
+  // A run that may mix is reviewed after some tens of sweeps. It stops as stalled if it has gained
+  // less than the power iteration would have, or if it is impatient.
+  bool impatient = false;
   // While each sweep shrinks the step at least so much, mixing costs more than it gains.
   double brisk_rate = 0.3;
 };
@@ -75,7 +72,6 @@ struct RelaxationGoal {
 // If it is usable but neither reached nor stalled, the run met its cap on the number of sweeps.
 struct RelaxationOutcome {
   std::int64_t sweeps = 0;
-  double last_step = 0;  // the norm of the last step, in the first lane
   bool reached = false;  // every lane met its goal, or came as near as rounding allows
   bool stalled = false;  // progress was too slow, so another order of the rows may do better
   bool usable = true;    // false if x diverged, and must be thrown away
@@ -86,20 +82,15 @@ struct RelaxationOutcome {
   template <std::size_t Width>
   double record(const RelaxationGoal<Width>& goal, double noise, const Lanes<Width>& steps,
                 const Lanes<Width>& norms) {
-    // The same limit on the step, as a residual by the goal's estimate.
-    const bool below_s = goal.residual_per_step < goal.matrix_norm;
-    const double reachable = below_s ? noise * goal.residual_per_step / goal.matrix_norm : noise;
-    const double relative = std::max(goal.relative_residual, reachable);
+    const double relative = std::max(goal.relative_residual, noise);
     double excess = 0;
     for (std::size_t lane = 0; lane < Width; ++lane) {
       // The solution's norm is at most that of b over 1 - s, so far beyond that x has diverged.
       usable &= norms[lane] <= 64 * kRightSideNorm / (1 - goal.matrix_norm);
       const double allowed = std::max(goal.residual[lane], relative * norms[lane]);
-      if (steps[lane] > 0)
-        excess = std::max(excess, goal.residual_per_step * steps[lane] / allowed);
+      if (steps[lane] > 0) excess = std::max(excess, goal.matrix_norm * steps[lane] / allowed);
     }
     ++sweeps;
-    last_step = steps[0];
     reached = usable && excess <= 1;
     return excess;
   }

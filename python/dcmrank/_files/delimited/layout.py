@@ -100,14 +100,10 @@ def take_sample(text: Text, delimiter: str | None, is_header: Recogniser) -> Sam
     delimiter = delimiter or find_delimiter(text, begin, is_header)
     dialect = Dialect(delimiter, marked_widths=cells.ANY_WIDTH)
     rows, end = cells.sample_rows(text, dialect, begin)
-    if rows and all(_ends_in_attributes(row) for row in rows[-2:]):
+    if rows and all(ATTRIBUTES.match(" ".join(row.fields[2:])) for row in rows[-2:]):
         dialect = replace(dialect, braces=True)
         rows, end = cells.sample_rows(text, dialect, begin)
     return Sample(text, dialect, comments, rows, end)
-
-
-def _ends_in_attributes(row: Row) -> bool:
-    return ATTRIBUTES.match(" ".join(row.fields[2:])) is not None
 
 
 def has_integer_ends(rows: list[Row]) -> bool:

@@ -252,9 +252,9 @@ class Elements:
         owned = np.flatnonzero(rows >= 0)
         return scatter(len(self), rows[owned], values.take(owned), default)
 
-    def texts(self, name: str, default: str = "") -> list[str]:
+    def texts(self, name: str) -> list[str]:
         """`get` as Python strings."""
-        return list(cells.as_text(self.get(name, default)).to_pylist())
+        return list(cells.as_text(self.get(name)).to_pylist())
 
     def records(self, convert: Callable[[Cells], Cells] = lambda column: column) -> Records:
         """Their own fields."""

@@ -1,12 +1,10 @@
 """What the writers share: rows of edges, attributes of nodes, and escaped text."""
 
+import html.entities
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from html import escape
-from html.entities import html5
 from string import Formatter
 from typing import IO, Any, NamedTuple
-
 
 import numpy as np
 
@@ -101,7 +99,7 @@ def xml_text(value: object) -> str:
         return "Infinity" if value > 0 else "-Infinity"  # as Java, and so Gephi, reads it
     if _NOT_XML.search(text := str(value)):
         raise InputError(f"XML cannot hold the text {shown(text)}; write GML or JSON")
-    return escape(text, quote=False).translate(_XML_SPELLINGS)
+    return html.escape(text, quote=False).translate(_XML_SPELLINGS)
 
 
 def _typed(values: Values) -> tuple[str, list[Any]]:
@@ -155,6 +153,6 @@ def unescape(text: str) -> str:
 
 def _character(match: re.Match[str]) -> str:
     if not match[1] and not match[2]:
-        return html5.get(match[0][1:], match[0])
+        return html.entities.html5.get(match[0][1:], match[0])
     code = int(match[1]) if match[1] else int(match[2], 16)
     return chr(code) if code < 0x110000 and not 0xD800 <= code < 0xE000 else match[0]
