@@ -138,7 +138,9 @@ def test_a_mesh_is_solved_at_any_damping(damping):
 
 
 def test_single_precision_is_left_out_where_it_would_round_the_leak_away():
-    graph = random_graph(3000, 60_000)
+    # No node dangles, so that next to nothing leaks.
+    targets = np.random.default_rng(1).integers(3000, size=30_000)
+    graph = dr.Graph.from_edges(np.arange(30_000) % 3000, targets)
     sweeps = [
         solve(matrix_of(graph, damping), np.ones(3000), Strategy.SWEEPS, tol=1e-5).sweeps
         for damping in (0.999, 1 - 1e-8)

@@ -57,7 +57,7 @@ Summary: TypeAlias = dict[str, Any]
 
 def as_count(value: Any, name: str, minimum: int = 0, maximum: int = _LARGEST_INTEGER) -> int:
     """A whole number within bounds; 1e6 counts as one, True does not."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Real) or value % 1 != 0:
         raise InputError(f"{name} must be a whole number, not {shown(value)}")
     count = int(cast(int, value))
     if not minimum <= count <= maximum:
