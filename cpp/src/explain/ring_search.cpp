@@ -21,9 +21,10 @@ constexpr double kLinkedInClique = 0.5;
 // Sums of the same flows in another order differ by far less than this.
 constexpr double kRoundedDown = 1 - 1e-9;
 constexpr std::size_t kTiesPerLine = 64 / sizeof(Tie);
-constexpr NodeId kValuesPerBlock = 64;
+constexpr NodeId kValuesPerBlock = 64;  // four cache lines
 
 // The first place of the largest value. Each block's maximum takes a few vector instructions.
+// The values must be followed by zeros up to the end of a block.
 DCMRANK_VECTORIZED NodeId place_of_largest(const std::int32_t* values, NodeId size) {
   std::int32_t largest = values[0];
   NodeId place = 0;

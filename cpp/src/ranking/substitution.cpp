@@ -299,7 +299,6 @@ class Substituter {
     Relaxation<double, 1> relaxation(layout_, team_);
     std::ranges::transform(given_, relaxation.right_side(), [&](double b) { return b * scale; });
     const RelaxationOutcome outcome = relaxation.run({.matrix_norm = matrix_.norm,
-
                                                       .relative_residual = relative_residual_,
                                                       .balance = Balance::kAlongIterate,
                                                       .brisk_rate = kBriskRate});

@@ -48,7 +48,6 @@ Buffer<double> out_strengths(const Graph& graph, Team& team) {
   }
   const std::size_t n_edges = graph.n_edges();
   std::vector<Buffer<ExactSum>> parts(n_edges > kNodesPerTask ? kMostParts : 1);
-
   team.run(parts.size(), [&](std::size_t part) {
     parts[part] = sum_weights(graph, n_edges * part / parts.size(),
                               n_edges * (part + 1) / parts.size(), team);

@@ -19,9 +19,9 @@ constexpr std::uint32_t kOffsetMask = (1U << kOffsetBits) - 1;
 constexpr auto kLowest = std::bit_cast<std::uint32_t>(0x1p-32F);
 constexpr std::uint32_t kHighest = kLowest + (kFlowBins << kOffsetBits) - 1;
 constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
-constexpr std::size_t kEdgesPerBatch = 512;
+constexpr std::size_t kEdgesPerBatch = 512;  // its arrays fit in the first-level cache
 constexpr std::size_t kEdgesPerCheck = kEdgesPerBatch << 8;
-constexpr EdgeIndex kEdgesPerBlock = 32;
+constexpr EdgeIndex kEdgesPerBlock = 32;  // more than most nodes have
 constexpr double kLargeFlow = 1;  // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
 
@@ -138,7 +138,6 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
     const bool may_return =
         !sorting.mutual & (ranks[node] >= kLargeFlow / 2) & (graph.out_degree[node] == 1);
     if (!may_return && !may_have_loop(graph, node)) continue;
-
     for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
       const NodeId source = graph.sources[e];
       if (source == node || (may_return && flow_of(e) > kLargeFlow &&

@@ -108,7 +108,6 @@ template <class Real, std::size_t Width, class Swept>
 void sweep_waves(const Layout<Real>& layout, const Real* right_side, Real* table, Real* unknowns,
                  Team& team, const Swept& swept) {
   const auto sweep = layout.weights.empty() ? detail::sweeper<Real, Width, false>(layout.padded)
-
                                             : detail::sweeper<Real, Width, true>(layout.padded);
   const unsigned threads = team.threads();
   for (std::size_t first = 0; first < layout.chunks.size(); first += layout.chunks_per_wave) {
