@@ -22,7 +22,7 @@ constexpr std::size_t kNodesPerCheck = std::size_t{1} << 14;
 constexpr std::size_t kEdgesPerBatch = 512;  // its arrays fit in the first-level cache
 constexpr std::size_t kEdgesPerCheck = kEdgesPerBatch << 8;
 constexpr EdgeIndex kEdgesPerBlock = 32;  // more than most nodes have
-constexpr double kLargeFlow = 1;  // about the mean rank
+constexpr double kLargeFlow = 1;          // about the mean rank
 constexpr EdgeIndex kFewLinks = 4;
 
 std::uint32_t code_of(double flow) {
