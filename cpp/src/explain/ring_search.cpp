@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
-#include <ranges>
 #include <utility>
 
 #include "dcmrank/base/platform.hpp"
@@ -212,11 +211,11 @@ std::vector<Candidate> Peeler::rings_among(std::span<const NodeId> units) {
   for (const NodeId unit : units) place_[unit] = kNoPlace;
 
   // A set retains no larger a share than its best member does, and scores no more than that.
-  const auto may_be_in_ring = [&](NodeId at) {
-    return kept_[at] >= kRoundedDown * limits_.least_score * graph_.units[units[at]].passed;
-  };
-  if (std::ranges::none_of(std::views::iota(NodeId{0}, static_cast<NodeId>(size)), may_be_in_ring))
-    return {};
+  bool may_hold_ring = false;
+  for (NodeId at = 0; at < size; ++at)
+    may_hold_ring |=
+        kept_[at] >= kRoundedDown * limits_.least_score * graph_.units[units[at]].passed;
+  if (!may_hold_ring) return {};
 
   std::vector<NodeId> all(size);
 

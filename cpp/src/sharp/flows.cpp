@@ -135,8 +135,9 @@ void add_flows(const Graph& graph, std::span<const double> coefficients,
   for (NodeId node = 0; node < passed.size(); ++node) {
     if (node % kNodesPerCheck == 0) team.check();
     // A node that receives a large flow has a large rank, which spares most nodes the search.
-    const bool may_return =
-        !sorting.mutual & (ranks[node] >= kLargeFlow / 2) & (graph.out_degree[node] == 1);
+    const bool is_high = ranks[node] >= kLargeFlow / 2;
+    const bool has_one_link = graph.out_degree[node] == 1;
+    const bool may_return = !sorting.mutual && (is_high & has_one_link);
     if (!may_return && !may_have_loop(graph, node)) continue;
     for (EdgeIndex e = graph.offsets[node]; e < graph.offsets[node + 1]; ++e) {
       const NodeId source = graph.sources[e];

@@ -278,7 +278,7 @@ def rings_of(
     """
     graph, matrix, ranks = problem.graph, problem.matrix, problem.ranks
     require_memory(
-        100 * graph.n_nodes + 24 * graph.n_edges,
+        160 * graph.n_nodes + 24 * graph.n_edges,
         f"finding rings among {graph.n_edges:,} edges",
         "use a part of the graph or a larger machine",
     )
