@@ -218,7 +218,6 @@ std::vector<Candidate> Peeler::rings_among(std::span<const NodeId> units) {
   if (!may_hold_ring) return {};
 
   std::vector<NodeId> all(size);
-
   std::iota(all.begin(), all.end(), 0);
   std::vector<Candidate> rings;
   std::vector<std::vector<NodeId>> pending = strong_parts(all);

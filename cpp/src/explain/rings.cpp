@@ -93,7 +93,6 @@ class RingFinder {
     if (outflows_.size() >= limits_.largest()) {
       const auto last = outflows_.begin() + static_cast<std::ptrdiff_t>(limits_.largest() - 1);
       std::ranges::nth_element(outflows_, last, std::greater());
-
       outflows_.resize(limits_.largest() - 1);
     }
     return std::accumulate(outflows_.begin(), outflows_.end(), graph_.units[unit].inside);

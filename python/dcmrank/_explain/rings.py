@@ -274,7 +274,6 @@ def rings_of(
 
     Cliques and closed traps may have up to `max_clique` nodes, if that is more than `max_size`.
     A graph that `is_random` is spared the estimate of traps in random graphs.
-
     """
     graph, matrix, ranks = problem.graph, problem.matrix, problem.ranks
     require_memory(

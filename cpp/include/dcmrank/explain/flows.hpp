@@ -29,14 +29,6 @@ struct Flows {
       visit(source, weighted ? coefficients[source] * graph.weights[edge] : coefficients[source]);
     }
   }
-
-  // Calls visit(source, flow) for each edge into `node` that carries rank.
-  template <class Visit>
-  void for_each_inflow(std::size_t node, const Visit& visit) const {
-    for_each_entry(node, [&](NodeId source, double entry) {
-      if (const double flow = ranks[source] * entry; flow > 0) visit(source, flow);
-    });
-  }
 };
 
 }  // namespace dcmrank

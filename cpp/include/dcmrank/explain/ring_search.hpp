@@ -36,7 +36,6 @@ class Grower {
     double passed;
     const Tie* ties;
     NodeId n_ties;
-
     NodeId place = kNoPlace;  // its index in `met_`
   };
   struct Neighbour {

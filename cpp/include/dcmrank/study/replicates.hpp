@@ -32,7 +32,6 @@ void for_each_replicate(std::size_t count, std::size_t n_workers, Team& team, co
   team.run(std::min(n_workers, count), [&](std::size_t worker) {
     Team alone = team.solo();
     const BufferReuse reuse;
-
     for (std::size_t index = next++; index < count; index = next++) {
       team.check();
       team.report(static_cast<double>(index) / static_cast<double>(count));
